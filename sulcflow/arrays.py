@@ -1,0 +1,53 @@
+"""Array aliases, the kernel decorator and a few array helpers that every layer shares."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[Any]
+Ints = NDArray[Any]
+Mask = NDArray[Any]
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile a function on first use, and keep the machine code on disk."""
+    return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+def dot(a: Floats, b: Floats) -> Floats:
+    """Dot products along the last axis."""
+    return np.einsum("...i,...i->...", a, b)
+
+
+def norm(vectors: Floats) -> Floats:
+    """Lengths along the last axis."""
+    return np.sqrt(dot(vectors, vectors))
+
+
+def unit(vectors: Floats) -> Floats:
+    """Vectors scaled to length one. Zero vectors stay zero."""
+    return vectors / np.maximum(norm(vectors), 1e-30)[..., None]
+
+
+def mask_of(indices: Ints, size: int) -> Mask:
+    """A mask that is true at the indices."""
+    mask = np.zeros(size, dtype=bool)
+    mask[indices] = True
+    return mask
+
+
+def group_offsets(groups: Ints, count: int) -> Ints:
+    """Where each group starts, and the last one ends, once the items are sorted by group."""
+    return np.concatenate([[0], np.cumsum(np.bincount(groups, minlength=count))])
+
+
+def best_rotation(source: Floats, target: Floats, weights: Floats | None = None) -> Floats:
+    """The rotation R that brings ``source @ R`` closest to ``target`` (Kabsch)."""
+    left, _, right = np.linalg.svd(source.T @ (target if weights is None else target * weights[:, None]))
+    left[:, -1] *= np.sign(np.linalg.det(left @ right))
+    return left @ right

@@ -1,0 +1,43 @@
+"""Settings that must be in place before Nipype, Pydra, numba or matplotlib is imported."""
+
+import getpass
+import os
+import tempfile
+from pathlib import Path
+
+
+def prepare_environment() -> None:
+    """Switch off version requests, and move caches away from read-only folders."""
+    os.environ.setdefault("NO_ET", "1")
+    os.environ.setdefault("NIPYPE_NO_ET", "1")
+    os.environ.setdefault("LOGNAME", _user_name())  # Nipype's SLURM plugin reads it
+    if _is_writable(Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))):
+        return
+    cache = _private_temporary_folder()
+    os.environ["XDG_CACHE_HOME"] = str(cache)
+    os.environ.setdefault("MPLCONFIGDIR", str(cache / "matplotlib"))
+    if not _is_writable(Path(__file__).parent):
+        os.environ.setdefault("NUMBA_CACHE_DIR", str(cache / "numba"))
+
+
+def _user_name() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):  # containers run under ids that have no name
+        return "sulcflow"
+
+
+def _is_writable(folder: Path) -> bool:
+    existing = next(path for path in (folder, *folder.parents) if os.path.exists(path))
+    return os.access(existing, os.W_OK | os.X_OK)
+
+
+def _private_temporary_folder() -> Path:
+    """Compiled code is loaded from this folder, so nobody else may be able to write to it."""
+    if hasattr(os, "getuid"):
+        folder = Path(tempfile.gettempdir()) / f"sulcflow-cache-{os.getuid()}"
+        folder.mkdir(mode=0o700, exist_ok=True)
+        status = folder.lstat()
+        if status.st_uid == os.getuid() and not status.st_mode & 0o077:
+            return folder
+    return Path(tempfile.mkdtemp(prefix="sulcflow-cache-"))

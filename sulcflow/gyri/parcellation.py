@@ -1,0 +1,95 @@
+"""Gyri from two nested geodesic Voronoi diagrams (Cachia et al. 2003, section 2.3)."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from sulcflow.arrays import Ints, Mask, mask_of
+from sulcflow.errors import unknown_name
+from sulcflow.mesh.geodesics import FastMarching
+from sulcflow.mesh.morphology import boundary, largest_pieces
+
+MEDIAL_WALL = "medial_wall"
+Side = tuple[str, ...]  # sulci that are merged into one line
+
+
+@dataclass(frozen=True)
+class Gyrus:
+    """A gyrus lies between the sides of each of its ``bounds``: two for a plain gyrus, more for a patch."""
+
+    name: str
+    bounds: tuple[tuple[Side, ...], ...]
+    lobe: str = ""
+
+    @property
+    def sulci(self) -> set[str]:
+        return {name for sides in self.bounds for side in sides for name in side}
+
+
+@dataclass(frozen=True, eq=False)
+class Parcellation:
+    labels: Ints  # the position of each vertex's gyrus in the definitions, from 1; 0 off the cortex
+    missing: dict[str, str]  # the gyri without any vertex, and why
+
+
+def parcellate(
+    solver: FastMarching, sulci: Mapping[str, Ints], gyri: Sequence[Gyrus], *, cortex: Mask | None = None
+) -> Parcellation:
+    """Split the cortex into gyri.
+
+    Parameters
+    ----------
+    sulci : the vertices of each sulcus, in any number of pieces; empty for one that was not found
+    cortex : (n,) mask. Its edge is the line named ``medial_wall``.
+    """
+    surface = solver.surface
+    cortex = np.ones(surface.n_vertices, dtype=bool) if cortex is None else cortex
+    lines = {MEDIAL_WALL: np.flatnonzero(boundary(surface, cortex)), **sulci}
+    used = sorted(set().union(*(gyrus.sulci for gyrus in gyri)))
+    for name in used:
+        if name not in lines:
+            raise unknown_name("sulcus", name, lines)
+    on_line = np.full(surface.n_vertices, -1)
+    for index, name in enumerate(used):
+        on_line[lines[name][cortex[lines[name]]]] = index
+
+    zones = solver.spread(on_line, domain=cortex)
+    open_cortex = cortex & (on_line < 0)
+    seeds = _seeds(solver, zones, _owners(gyri, used), open_cortex)
+    labels = solver.spread(seeds, domain=open_cortex)
+    # A seed in pieces can grow into separate patches. The largest stays, and the neighbours take the others.
+    labels = solver.spread(np.where(largest_pieces(surface, labels), labels, -1), domain=open_cortex)
+    labels = solver.spread(labels, domain=cortex)
+
+    missing = {}
+    for index, gyrus in enumerate(gyri):
+        if absent := sorted(name for name in gyrus.sulci if not len(lines[name])):
+            # Its extent would be wrong without that wall, and a wrong number is worse than none.
+            missing[gyrus.name] = f"{', '.join(absent)} was not found"
+        elif not np.any(labels == index):
+            missing[gyrus.name] = "the zones of its sulci never meet"
+    return Parcellation(labels + 1, missing)
+
+
+def _owners(gyri: Sequence[Gyrus], names: list[str]) -> Ints:
+    """The gyrus that each pair of sulci seeds. A plain pair goes before a patch, and an earlier row before a later."""
+    owners = np.full((len(names) + 1,) * 2, -1)
+    rows = [(len(sides), index, sides) for index, gyrus in enumerate(gyri) for sides in gyrus.bounds]
+    for _, index, sides in sorted(rows, reverse=True):
+        for pair in combinations(sides, 2):
+            first, second = (np.isin(names + [""], side) for side in pair)
+            owners[np.outer(first, second) | np.outer(second, first)] = index
+    return owners
+
+
+def _seeds(solver: FastMarching, zones: Ints, owners: Ints, open_cortex: Mask) -> Ints:
+    """The vertices that see exactly two zones, which are those of one gyrus."""
+    first, second = np.concatenate([solver.surface.edges, solver.surface.edges[:, ::-1]]).T
+    cut = (zones[first] != zones[second]) & open_cortex[first] & (zones[second] >= 0)
+    first, second = first[cut], second[cut]
+    facing = np.full(len(zones), -1)
+    facing[first] = zones[second]
+    sees_three = mask_of(first[facing[first] != zones[second]], len(zones))
+    return np.where(sees_three | (facing == zones), -1, owners[zones, facing])

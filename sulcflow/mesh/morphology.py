@@ -1,0 +1,93 @@
+"""Simple points, homotopic thinning, dilation and connected regions on a mesh."""
+
+import numpy as np
+
+from sulcflow.arrays import Floats, Ints, Mask, kernel, mask_of
+from sulcflow.mesh.geodesics import FastMarching
+from sulcflow.mesh.heap import pop, sift_up
+from sulcflow.mesh.surface import Surface
+
+
+def is_simple(surface: Surface, region: Mask, vertex: int) -> bool:
+    """Whether the vertex can leave the region without changing its components or loops."""
+    return _ring_pattern(*surface.rings, np.array(region, dtype=bool), vertex)[0] == 1
+
+
+def thin(surface: Surface, region: Mask, priority: Floats, *, keep_ends: Mask, fixed: Mask | None = None) -> Mask:
+    """Peel simple points off a region, highest priority first, until it is one vertex wide.
+
+    An end point stays where ``keep_ends`` is true, and any vertex stays where ``fixed`` is.
+    """
+    result = np.array(region, dtype=bool)
+    fixed = np.zeros_like(result) if fixed is None else fixed
+    _thin(*surface.rings, result, -np.asarray(priority, dtype=np.float64), np.array(keep_ends), np.array(fixed))
+    return result
+
+
+def dilate(solver: FastMarching, region: Mask, radius_mm: float) -> Mask:
+    """The vertices within a geodesic distance of the region."""
+    return solver.march(np.flatnonzero(region), max_distance=radius_mm).order >= 0
+
+
+def boundary(surface: Surface, region: Mask) -> Mask:
+    """The region's vertices that touch the rest of the mesh, or its open border."""
+    return region & (surface.grow(~region) | surface.rings.is_open)
+
+
+def components_and_loops(surface: Surface, region: Mask) -> tuple[int, int]:
+    """The numbers of connected pieces and of independent loops of a region that covers no closed surface."""
+    components = len(np.unique(surface.pieces(region)[region]))
+    euler = region.sum() - region[surface.edges].all(1).sum() + region[surface.faces].all(1).sum()
+    return components, int(components - euler)
+
+
+def largest_pieces(surface: Surface, labels: Ints) -> Mask:
+    """The vertices in the largest connected piece of their label."""
+    pieces = surface.pieces(labels)
+    by_area = np.argsort(-np.bincount(pieces, surface.vertex_areas), kind="stable")
+    piece_labels = labels[np.unique(pieces, return_index=True)[1]]
+    return mask_of(by_area[np.unique(piece_labels[by_area], return_index=True)[1]], len(by_area))[pieces]
+
+
+def make_connected(solver: FastMarching, labels: Ints, *, domain: Mask | None = None) -> Ints:
+    """Keep each label's largest piece, and hand the rest and all negative labels to the nearest kept piece."""
+    return solver.spread(np.where(largest_pieces(solver.surface, labels), labels, -1), domain=domain)
+
+
+@kernel
+def _ring_pattern(offsets: Ints, neighbours: Ints, is_open: Mask, region: Mask, vertex: int) -> tuple[int, int]:
+    """How many separate runs of the ring lie in the region, and how many vertices."""
+    start, stop = offsets[vertex], offsets[vertex + 1]
+    runs, inside = 0, 0
+    before = stop > start and not is_open[vertex] and region[neighbours[stop - 1]]
+    for k in range(start, stop):
+        here = region[neighbours[k]]
+        runs += here and not before
+        inside += here
+        before = here
+    return runs, inside
+
+
+@kernel
+def _thin(
+    offsets: Ints, neighbours: Ints, is_open: Mask, region: Mask, rank: Floats, keep_ends: Mask, fixed: Mask
+) -> None:
+    n = len(region)
+    keys, items, places = np.empty(n), np.empty(n, np.int32), np.full(n, -1, np.int32)
+    size = 0
+    for vertex in range(n):
+        if region[vertex] and _ring_pattern(offsets, neighbours, is_open, region, vertex)[0] == 1:
+            sift_up(keys, items, places, size, rank[vertex], vertex)
+            size += 1
+    while size:
+        vertex = np.int64(pop(keys, items, places, size))
+        size -= 1
+        runs, inside = _ring_pattern(offsets, neighbours, is_open, region, vertex)
+        if runs != 1 or fixed[vertex] or (inside == 1 and keep_ends[vertex]):
+            continue
+        region[vertex] = False
+        for k in range(offsets[vertex], offsets[vertex + 1]):
+            other = np.int64(neighbours[k])
+            if region[other] and places[other] < 0:
+                sift_up(keys, items, places, size, rank[other], other)
+                size += 1

@@ -1,0 +1,66 @@
+"""Every method parameter, stated once. Flags, the config file and the interfaces' inputs are made from here."""
+
+import math
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from sulcflow.errors import InputError
+
+WORKFLOWS = ("skeleton", "sulci", "scn", "gyri", "medial")
+DEFAULT_WORKFLOWS = WORKFLOWS[:4]
+
+
+def _number(default: float, method: str, text: str, low: float = 0, high: float = math.inf) -> Any:
+    return field(default=default, metadata={"method": method, "help": text, "range": (low, high)})
+
+
+def _choice(method: str, text: str, *choices: str) -> Any:
+    return field(default=choices[0], metadata={"method": method, "help": text, "choices": choices})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameters:
+    """The settings of all methods. Each is also a flag: ``min_branch_mm`` is ``--min-branch-mm``."""
+
+    feature: str = _choice("skeleton", "what tells sulci from gyri", "curvature", "depth", "blend")
+    curvature_method: str = _choice("skeleton", "curvature from the mesh, or from a distance volume", "mesh", "levelset")
+    curvature_scale_mm: float = _number(1.5, "skeleton", "standard deviation of the curvature's smoothing", 0.1, 20)
+    smoothness_mm: float = _number(1.0, "skeleton", "lambda: the cost of a mm of border between sulci and gyri")
+    flux_percentile: float = _number(25.0, "skeleton", "end points with a flux above this percentile go", 0, 100)
+    guidance: float = _number(0.8, "skeleton", "curvature's share in the thinning order; 0 is the paper's", 0, 1)
+    min_branch_mm: float = _number(15.0, "skeleton", "S0: branches that weigh less are pruned")
+    medial_wall: str = _choice("skeleton", "leave the medial wall out, or treat it as cortex", "exclude", "include")
+
+    labeling: str = _choice("scn", "the labelling variant", "learned", "fusion", "vote", "network", "paper")
+
+    detection: str = _choice("sulci", "choose the sulci together, or each alone", "joint", "independent")
+
+    projection: str = _choice("gyri", "how bottom voxels find their vertex", "tangent", "curvature", "depth")
+    curvature_weight_mm2: float = _number(10.0, "gyri", "alpha of the projection by curvature")
+    depth_weight: float = _number(0.5, "gyri", "alpha of the projection by depth", 0, 1)
+
+    tau_mm: float = _number(10.0, "medial", "the importance below which the skeleton is pruned", 0.1)
+    tau_noise_mm: float = _number(5.0, "medial", "the classifier's noise level", 0.1)
+    tau_edge_mm: float = _number(7.0, "medial", "the classifier's least ridge width")
+    max_importance_mm: float = _number(30.0, "medial", "the cap on importance; time grows with its square", 1)
+
+    def __post_init__(self) -> None:
+        for spec in fields(self):
+            value = getattr(self, spec.name)
+            if "choices" in spec.metadata:
+                if value not in spec.metadata["choices"]:
+                    raise InputError(f"{spec.name} is {value!r}. Choose from {', '.join(spec.metadata['choices'])}.")
+                continue
+            low, high = spec.metadata["range"]
+            if isinstance(value, bool) or not isinstance(value, int | float) or not low <= value <= min(high, 1e300):
+                raise InputError(f"{spec.name} is {value!r}. Give a number from {low} to {high}.")
+            object.__setattr__(self, spec.name, float(value))
+        if max(self.tau_mm, self.tau_noise_mm + self.tau_edge_mm) > self.max_importance_mm:
+            raise InputError("tau_mm, or tau_noise_mm plus tau_edge_mm, exceeds the cap. Raise max_importance_mm.")
+
+    def of(self, *methods: str) -> dict[str, float | str]:
+        """The values that belong to some methods."""
+        return {spec.name: getattr(self, spec.name) for spec in fields(self) if spec.metadata["method"] in methods}
+
+
+DEFAULTS = Parameters()

@@ -1,0 +1,55 @@
+"""What detection knows about a hemisphere in the common space, before it looks at any curve."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sulcflow.arrays import Floats, Ints
+from sulcflow.mesh.borders import trace_borders
+from sulcflow.mesh.geodesics import FastMarching
+from sulcflow.mesh.morphology import make_connected
+from sulcflow.mesh.smoothing import smooth
+from sulcflow.skeleton import extract_skeleton, segment_folds
+from sulcflow.space.description import CURVATURE
+from sulcflow.space.registration import Alignment
+from sulcflow.sulci.protocol import Protocol, curve_from_labels
+
+_FAR_MM = 30.0
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    alignment: Alignment
+    solver: FastMarching
+    nodes: Ints  # the skeleton's end and knot points
+    to_skeleton: Floats  # geodesic distance in mm
+    borders: list[Ints]  # each sulcus as the labelling draws it; may be empty
+    to_border: Floats  # (sulci, grid points) geodesic distance to that curve
+    support: Floats  # (sulci, grid points) near 1 where the regions of its two sides are both likely
+
+
+def build_scene(alignment: Alignment, probabilities: Floats, regions: Sequence[str], protocol: Protocol) -> Scene:
+    surface, curvature = alignment.surface, alignment.features[:, CURVATURE].astype(np.float64)
+    solver = FastMarching(surface)
+    # Fixed settings: the model was trained with them, whatever a user chooses for the skeleton workflow.
+    folds = segment_folds(surface, curvature, smoothness_mm=1.0)
+    skeleton = extract_skeleton(solver, folds, guide=curvature, flux_percentile=25, guidance=0.8, min_branch_mm=10)
+
+    def distance_to(vertices: Ints) -> Floats:
+        return np.minimum(solver.march(vertices, max_distance=_FAR_MM).distance, _FAR_MM)
+
+    borders = curves_on_grid(solver, alignment, make_connected(solver, probabilities.argmax(1)), regions, protocol)
+    soft = smooth(surface, probabilities, 1.5).clip(0)
+    support = [4 * np.sum((soft @ (sulcus.separates(regions) > 0)) * soft, axis=1) for sulcus in protocol.sulci]
+    to_skeleton = distance_to(np.flatnonzero(skeleton.numbers(surface.n_vertices)))
+    to_border = np.array([distance_to(chain) for chain in borders], dtype=np.float32)
+    return Scene(alignment, solver, skeleton.nodes, to_skeleton, borders, to_border, np.array(support, dtype=np.float32))
+
+
+def curves_on_grid(
+    solver: FastMarching, alignment: Alignment, labels: Ints, regions: Sequence[str], protocol: Protocol
+) -> list[Ints]:
+    """Each sulcus of the protocol, derived from labels on the grid."""
+    borders, curvature = trace_borders(solver.surface, labels), alignment.features[:, CURVATURE]
+    return [curve_from_labels(solver, curvature, labels, borders, regions, sulcus) for sulcus in protocol.sulci]
