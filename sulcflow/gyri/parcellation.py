@@ -31,7 +31,17 @@ class Gyrus:
 @dataclass(frozen=True, eq=False)
 class Parcellation:
     labels: Ints  # the position of each vertex's gyrus in the definitions, from 1; 0 off the cortex
-    missing: dict[str, str]  # the gyri without any vertex, and why
+    names: tuple[str, ...]
+    lobes: tuple[str, ...]  # each gyrus's lobe, or ""
+    missing: tuple[str, ...]  # why each gyrus cannot be measured, or ""
+
+    def merged_into_lobes(self) -> "Parcellation":
+        """The unions of the gyri of each lobe."""
+        names = tuple(dict.fromkeys(filter(None, self.lobes)))
+        numbers = np.array([0] + [names.index(lobe) + 1 if lobe else 0 for lobe in self.lobes])
+        gaps = [(lobe, name) for name, lobe, why in zip(self.names, self.lobes, self.missing, strict=True) if why]
+        missing = tuple("; ".join(f"{name} is missing" for lobe, name in gaps if lobe == own) for own in names)
+        return Parcellation(numbers[self.labels], names, ("",) * len(names), missing)
 
 
 def parcellate(
@@ -63,14 +73,14 @@ def parcellate(
     labels = solver.spread(np.where(largest_pieces(surface, labels), labels, -1), domain=open_cortex)
     labels = solver.spread(labels, domain=cortex)
 
-    missing = {}
+    missing = []
     for index, gyrus in enumerate(gyri):
         if absent := sorted(name for name in gyrus.sulci if not len(lines[name])):
             # Its extent would be wrong without that wall, and a wrong number is worse than none.
-            missing[gyrus.name] = f"{', '.join(absent)} was not found"
-        elif not np.any(labels == index):
-            missing[gyrus.name] = "the zones of its sulci never meet"
-    return Parcellation(labels + 1, missing)
+            missing.append(f"{', '.join(absent)} was not found")
+        else:
+            missing.append("" if np.any(labels == index) else "the zones of its sulci never meet")
+    return Parcellation(labels + 1, tuple(g.name for g in gyri), tuple(g.lobe for g in gyri), tuple(missing))
 
 
 def _owners(gyri: Sequence[Gyrus], names: list[str]) -> Ints:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 from scipy.spatial import KDTree
+from skimage.measure import marching_cubes
 from skimage.morphology import skeletonize
 
 from sulcflow.arrays import Floats, Ints, Mask
@@ -56,6 +57,13 @@ def crop(mask: Mask, spacing: Floats) -> tuple[Mask, Box]:
     bounds = ndimage.find_objects(mask.astype(np.uint8))[0]
     margin = np.ceil(_CLOSING_MM / spacing).astype(int) + 2
     return np.pad(mask[bounds], np.column_stack([margin, margin])), Box([b.start for b in bounds] - margin, mask.shape)
+
+
+def object_mesh(mask: Mask) -> tuple[Floats, Ints]:
+    """The boundary of a cropped object, as voxel coordinates and outward faces."""
+    level = 0.5 * mask + 0.5 * ndimage.gaussian_filter(mask.astype(np.float32), 1.0)  # smooth, but losing no thin part
+    voxels, faces = marching_cubes(level, 0.49)[:2]
+    return voxels, faces[:, ::-1]
 
 
 def compute_both_sides(

@@ -1,13 +1,18 @@
 """Mean curvature in 1/mm: positive on gyri and negative in sulci, the opposite of FreeSurfer's ``curv``."""
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 from scipy import ndimage
 from scipy.spatial import KDTree
 
 from sulcflow.arrays import Floats, dot, norm, unit
+from sulcflow.errors import InputError
 from sulcflow.mesh.smoothing import diffusion
 from sulcflow.mesh.surface import Surface
 from sulcflow.mesh.voxels import VoxelGrid, dense_samples
+
+_integrals: "WeakKeyDictionary[Surface, Floats]" = WeakKeyDictionary()
 
 
 def mean_curvature(surface: Surface, *, scale_mm: float = 2.0) -> Floats:
@@ -16,7 +21,15 @@ def mean_curvature(surface: Surface, *, scale_mm: float = 2.0) -> Floats:
     It comes from the angles between neighbouring faces, which add up to the same on any triangulation.
     """
     heat = diffusion(surface)
-    return heat(integrated_curvature(surface) / heat.masses, scale_mm)
+    if surface not in _integrals:
+        _integrals[surface] = integrated_curvature(surface)
+    return heat(_integrals[surface] / heat.masses, scale_mm)
+
+
+def require_folds(surface: Surface) -> None:
+    """Refuse a closed surface that is nearly nowhere concave. Over a third of a white surface is."""
+    if surface.is_closed and np.average(mean_curvature(surface) < -0.03, weights=surface.vertex_areas) < 0.03:
+        raise InputError("it has next to no folds, so it seems to be an inflated surface or a sphere. Pass the white surface.")
 
 
 def integrated_curvature(surface: Surface) -> Floats:

@@ -1,7 +1,7 @@
 """Remove what does not change a mesh's shape: unused vertices, empty triangles and inward winding."""
 
 from contextlib import suppress
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
@@ -12,13 +12,18 @@ from sulcflow.errors import InputError
 from sulcflow.mesh.surface import Surface, check_arrays
 
 
-class Repaired(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Repaired:
     """A clean surface, and how its vertices relate to those of the file."""
 
     surface: Surface
     to_input: Ints  # the input index of each clean vertex
     from_input: Ints  # the clean index of each input vertex; -1 where it is unused
     notes: tuple[str, ...]
+
+    def to_file(self, values: Floats, unused: float = 0) -> Floats:
+        """Values of the clean vertices, in the order of the file's."""
+        return np.where(self.from_input >= 0, values[self.from_input], unused)
 
 
 def repair(vertices: Floats, faces: Ints) -> Repaired:

@@ -19,6 +19,7 @@ from sulcflow.scn.fusion import vote
 from sulcflow.space.demons import demons
 from sulcflow.space.description import POSITION
 from sulcflow.space.grid import LEVEL, blur, refine, size_of
+from sulcflow.space.label_matching import LabelMatch
 from sulcflow.space.registration import Alignment, sample
 
 _LANDMARK_SPACING_MM = 4.0
@@ -56,18 +57,16 @@ class Network:
         return np.where(dot(points - middles[nearest], leftward[nearest]) > 0, *sides[nearest].T)
 
 
-def build_network(alignments: Sequence[Alignment], labels: Ints, n_labels: int) -> tuple[Network, Floats]:
+def build_network(alignments: Sequence[Alignment], match: LabelMatch) -> tuple[Network, Floats]:
     """The consensus map's network, and its (hemispheres, landmarks, 3) positions in the common space."""
     grid = icosphere(LEVEL)
-    consensus = make_connected(FastMarching(grid), blur(vote(labels, n_labels), 2.0).argmax(1))
-    borders = trace_borders(grid, consensus)
+    borders = trace_borders(grid, match.consensus)
     tips = [grid.vertices[grid.faces[list(border.junctions)]].mean(1) for border in borders]
     dense = [np.vstack([ends[0], border.midpoints(grid.vertices), ends[1]]) for border, ends in zip(borders, tips, strict=True)]
     breaks = np.cumsum([len(curve) for curve in dense])[:-1]
-    consensus_images = _label_images(consensus, n_labels)
     carried = []
-    for alignment, own in zip(alignments, labels, strict=True):
-        on_sphere = unit(sample(_match_labels(consensus_images, _label_images(own, n_labels)), np.concatenate(dense)))
+    for alignment, warp in zip(alignments, match.warps, strict=True):
+        on_sphere = unit(sample(warp, np.concatenate(dense)))
         on_cortex = sample(alignment.features[:, POSITION], on_sphere)
         carried.append(list(zip(np.split(on_cortex, breaks), np.split(on_sphere, breaks), strict=True)))
     lengths = np.mean([[length_of(on_cortex) for on_cortex, _ in curves] for curves in carried], axis=0)
@@ -79,16 +78,3 @@ def build_network(alignments: Sequence[Alignment], labels: Ints, n_labels: int) 
     sides = np.array([(border.left, border.right) for border in borders])
     network = Network(np.cumsum([0, *counts]), sides, np.array([border.junctions for border in borders]))
     return network, unit(np.array(landmarks))
-
-
-def _label_images(labels: Ints, n_labels: int) -> list[Floats]:
-    fine = blur(np.eye(n_labels)[labels], 2.5)[: size_of(5)]
-    return [blur(fine, 6.0)[: size_of(4)], fine]
-
-
-def _match_labels(fixed: list[Floats], moving: list[Floats]) -> Floats:
-    warp = icosphere(4).vertices
-    for level, target, image, width in zip((4, 5), fixed, moving, (6.0, 3.0), strict=True):
-        weights = np.full(target.shape, 20.0)
-        warp = demons(target, weights, image, unit(refine(warp, level)), iterations=12, fluid_mm=width, elastic_mm=width / 2.5)
-    return warp

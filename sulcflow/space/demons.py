@@ -6,9 +6,9 @@ A warp gives, for each point of the fixed image's grid, the matching position in
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from sulcflow.arrays import Floats, dot, kernel, mask_of, norm, unit
+from sulcflow.arrays import Floats, dot, kernel, mask_of, unit
 from sulcflow.mesh.shapes import icosphere
-from sulcflow.space.grid import RADIUS_MM, blur, derivatives, level_of, tangents
+from sulcflow.space.grid import blur, derivatives, level_of, tangents
 from sulcflow.space.locate import grid_locator
 from sulcflow.space.sphere_map import signed_areas
 
@@ -58,10 +58,6 @@ def untangle(warp: Floats) -> Floats:
             around = neighbours @ around > 0
         warp = np.where(around[:, None], unit(neighbours @ warp), warp)
     return warp
-
-
-def displacement_mm(warp: Floats) -> Floats:
-    return norm(warp - icosphere(level_of(warp)).vertices) * RADIUS_MM
 
 
 @kernel

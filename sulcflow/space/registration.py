@@ -10,16 +10,16 @@ from sulcflow.arrays import Floats, Ints, unit
 from sulcflow.errors import InputError
 from sulcflow.mesh.shapes import icosphere
 from sulcflow.mesh.surface import Surface
-from sulcflow.space.demons import demons, displacement_mm, register_rigidly, untangle
+from sulcflow.space.demons import demons, register_rigidly, untangle
 from sulcflow.space.description import FOLDING, INFLATED, POSITION, Description, turned
 from sulcflow.space.grid import LEVEL, blur, level_of, refine, size_of
 from sulcflow.space.locate import Located, Locator, grid_locator
 
 # Per level: the blur of the features in mm, the weight of each feature, and the demons' settings.
 STAGES = {
-    3: (8.0, [0, 0, 0, 1, 1, 1, 0, 0, 0, 1, 1], {"iterations": 15, "fluid_mm": 12.0, "elastic_mm": 6.0}),
-    4: (4.0, [0.3, 0.3, 0.3, 0.3, 0.3, 0.3, 0, 0, 1, 1, 1], {"iterations": 25, "fluid_mm": 8.0, "elastic_mm": 3.0}),
-    5: (1.5, [0.3, 0.3, 0.3, 0.1, 0.1, 0.1, 0.5, 1, 1, 1, 1], {"iterations": 25, "fluid_mm": 4.0, "elastic_mm": 1.6}),
+    3: (8.0, [0, 0, 0, 1, 1, 1, 0, 0, 0, 1, 1], {"iterations": 15, "fluid_mm": 15.0, "elastic_mm": 6.5}),
+    4: (4.0, [0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0, 0, 1, 1, 1], {"iterations": 25, "fluid_mm": 10.0, "elastic_mm": 3.3}),
+    5: (1.5, [0.1, 0.1, 0.1, 0, 0, 0, 0.5, 1, 1, 1, 1], {"iterations": 25, "fluid_mm": 5.0, "elastic_mm": 1.8}),
 }
 POOR_FIT = 0.5
 _DECISIVE = 1.5  # how much worse the mirror image must fit before the shape is taken to name the side
@@ -48,6 +48,7 @@ class Alignment:
     features: Floats  # at the grid points, in the template's pose
     signs: Floats  # the directions of the description's axes
     fit: float  # the correlation of its folding with the template's
+    shape_distance_mm: float  # from the template's mean shape, as a root mean square
     mirror_ratio: float  # how many times worse the other side would fit
 
     @property
@@ -57,10 +58,6 @@ class Alignment:
     @property
     def fits_well(self) -> bool:
         return self.fit >= POOR_FIT
-
-    @property
-    def mean_displacement_mm(self) -> float:
-        return float(displacement_mm(self.warp).mean())
 
     @cached_property
     def surface(self) -> Surface:
@@ -112,7 +109,8 @@ def align(description: Description, template: Template, *, smoothly: bool = True
     warp = untangle(unit(refine(warp)))
     features = sample(turned(description.features, pose), warp @ rotation).astype(np.float32)
     fit = np.mean([np.corrcoef(a, b)[0, 1] for a, b in zip(features[: len(mean), FOLDING].T, mean[:, FOLDING].T, strict=True)])
-    return Alignment(warp, rotation, features, signs, float(np.nan_to_num(fit)), mirror_ratio)
+    distance = np.sqrt(3 * np.mean((features[: len(mean), POSITION] - mean[:, POSITION]) ** 2))
+    return Alignment(warp, rotation, features, signs, float(np.nan_to_num(fit)), float(distance), mirror_ratio)
 
 
 def blurred(features: Floats) -> dict[int, Floats]:

@@ -1,36 +1,63 @@
 """Learn a group template."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from sulcflow.arrays import Floats
+from sulcflow.arrays import Floats, Ints
 from sulcflow.mesh.shapes import icosphere
+from sulcflow.mesh.surface import Surface
 from sulcflow.space.description import Description, turned
-from sulcflow.space.grid import size_of
-from sulcflow.space.registration import STAGES, Template, align, blurred, sample
+from sulcflow.space.grid import LEVEL, size_of
+from sulcflow.space.label_matching import match_labels
+from sulcflow.space.registration import STAGES, Alignment, Correspondence, Template, align, blurred, sample
 
-_SMOOTH_ROUNDS = 3
+
+class Labelled(NamedTuple):
+    """A training hemisphere."""
+
+    surface: Surface
+    description: Description
+    labels: Ints
+    side: str
+    subject: int
 
 
-def learn_template(descriptions: Sequence[Description], first_side: str) -> Template:
-    """Average the hemispheres, register them to the average, and repeat. The first one sets the frame."""
-    first = descriptions[0]
+def learn_template(examples: Sequence[Labelled]) -> tuple[Template, list[Alignment]]:
+    """Average the hemispheres, register them to the average, and repeat. The first one sets the frame.
+
+    The last averages are taken with the labels aligned, so that the template shows how folds lie around the true
+    borders. Each hemisphere's alignment is to the template of the other subjects, as a new brain's will be.
+    """
+    first = examples[0].description
     signs = np.where(np.diag(first.axes) < 0, -1.0, 1.0)
-    signs[0] = signs[1] * signs[2] * (1 if first_side == "L" else -1)
-    template = _average([sample(turned(first.features, np.diag(signs)), icosphere(6).vertices * signs)])
-    for smoothly in [False] + [True] * _SMOOTH_ROUNDS:
-        template = _average([align(description, template, smoothly=smoothly).features for description in descriptions])
-    return template
+    signs[0] = signs[1] * signs[2] * (1 if examples[0].side == "L" else -1)
+    images = _pyramids([sample(turned(first.features, np.diag(signs)), icosphere(LEVEL).vertices * signs)])
+    for stage in ("rigid", "smooth", "smooth", "labels", "labels"):
+        template = _average(images)
+        alignments = [align(example.description, template, smoothly=stage != "rigid") for example in examples]
+        features = [alignment.features for alignment in alignments]
+        if stage == "labels":
+            features = list(map(sample, features, match_labels(labels_on_grid(examples, alignments)).warps))
+        images = _pyramids(features)
+    subjects = np.array([example.subject for example in examples])
+    return _average(images), [align(e.description, _average(images[subjects != e.subject])) for e in examples]
 
 
-def _average(images: Sequence[Floats]) -> Template:
-    pyramids = [blurred(image) for image in images]
-    means, variances = [], []
-    for level in STAGES:
-        stack = np.array([pyramid[level][: size_of(level)] for pyramid in pyramids])
+def labels_on_grid(examples: Sequence[Labelled], alignments: Sequence[Alignment]) -> Ints:
+    pairs = zip(examples, alignments, strict=True)
+    return np.array([Correspondence(e.surface, e.description.sphere, a).labels_to_grid(e.labels) for e, a in pairs])
+
+
+def _pyramids(images: Sequence[Floats]) -> Floats:
+    return np.array([np.concatenate([levels[k][: size_of(k)] for k in STAGES]) for levels in map(blurred, images)])
+
+
+def _average(pyramids: Floats) -> Template:
+    variances = []
+    for stack in np.split(pyramids, np.cumsum([size_of(level) for level in STAGES])[:-1], axis=1):
         variance = stack.var(0)
         # Shrinking towards the overall variance steadies a small sample; the last term serves a single brain.
         variances.append(0.75 * variance + 0.25 * variance.mean(0) + 0.01 * stack.var((0, 1)) / len(stack) ** 2)
-        means.append(stack.mean(0))
-    return Template(np.concatenate(means).astype(np.float32), np.concatenate(variances).astype(np.float32))
+    return Template(pyramids.mean(0).astype(np.float32), np.concatenate(variances).astype(np.float32))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import KDTree
 from scipy.special import expit
 
 from sulcflow.arrays import Floats, Ints, mask_of, norm
@@ -24,7 +25,7 @@ class Definition:
     neighbours: tuple[str, ...]
 
     def separates(self, regions: Sequence[str]) -> Ints:
-        """(regions, regions) 1 where the row is on the first side of a border and the column on the second; else ∓."""
+        """(regions, regions) 1 where the row is on the first side of a border and the column on the second; -1 for the reverse."""
         table = np.zeros((len(regions), len(regions)), dtype=int)
         for first, second in self.borders:
             table[np.ix_(np.isin(regions, first), np.isin(regions, second))] = 1
@@ -62,8 +63,9 @@ def curve_from_labels(
 ) -> Ints:
     """The sulcus as one directed chain on a surface in the common pose; empty if its regions do not touch."""
     points, table = solver.surface.vertices, sulcus.separates(regions)
+    own = [border for border in borders if table[border.left, border.right]]
+    cuts = [border.crossed for border in own if border.junctions[0] != border.junctions[1]]  # a loop rings an island
     # The side that lies deeper in the fold stands for each edge that the border cuts.
-    cuts = [border.crossed for border in borders if table[border.left, border.right]]
     pieces = [np.where(np.less(*curvature[cut].T), *cut.T) for cut in cuts]
     speed = fundus_speed(curvature)
     inside = np.isin(regions, sulcus.through)[labels]
@@ -82,13 +84,16 @@ def curve_from_labels(
 
 
 def _order_pieces(points: Floats, pieces: list[Ints]) -> Ints:
-    """Grow the longest piece at its ends by the nearest others. A crumb is not worth a long bridge."""
+    """Grow the longest piece at its ends by the nearest others. A crumb is not worth a long bridge, and a piece
+    beside the chain would make it double back.
+    """
     pieces = sorted(pieces, key=lambda piece: -length_of(points[piece]))
     chain = pieces.pop(0)
     while pieces:
         gaps = norm(points[[piece[[0, -1]] for piece in pieces]][:, :, None] - points[chain[[-1, 0]]])
         index, reverse, at_start = np.unravel_index(gaps.argmin(), gaps.shape)
         piece = pieces.pop(index)[:: -1 if reverse else 1]
-        if gaps.min() < 3 + 2 * length_of(points[piece]):
+        to_any_part = KDTree(points[chain]).query(points[piece[0]])[0]
+        if gaps.min() < min(3 + 2 * length_of(points[piece]), 4 + 1.3 * to_any_part):
             chain = np.concatenate([chain[::-1] if at_start else chain, piece])
     return chain

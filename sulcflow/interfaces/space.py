@@ -1,0 +1,50 @@
+"""Interfaces that bring a hemisphere into the common space."""
+
+from pathlib import Path
+
+from nipype.interfaces.base import traits
+
+from sulcflow.interfaces.base import MeshInputs, ModelInputs, Step, existing, text
+from sulcflow.io.archive import save_record
+from sulcflow.space.description import Description, describe
+from sulcflow.space.registration import POOR_FIT, align
+
+
+class _DescribeInputs(MeshInputs):
+    is_required = traits.Bool(True, usedefault=True, desc="refuse a mesh that is not a sphere, rather than skip it")
+
+
+class DescribeShape(Step):
+    """Map a hemisphere to the sphere, and sample its shape there."""
+
+    input_spec = _DescribeInputs
+
+    def compute(self, folder: Path) -> Path | None:
+        if not (self.inputs.is_required or self.mesh.surface.is_sphere):
+            return None
+        return save_record(folder / "description.npz", describe(self.mesh.surface))
+
+
+class _RegisterInputs(ModelInputs):
+    description = existing("from DescribeShape; without it there is no result")
+    side = text("L or R, if it is stated")
+
+
+class RegisterToTemplate(Step):
+    """Find the pose and the side, and register to the model's template."""
+
+    input_spec = _RegisterInputs
+
+    def compute(self, folder: Path) -> Path | None:
+        if not self.has("description"):
+            return None
+        alignment = align(self.record("description", Description), self.model.template)
+        alignment.require_side(self.inputs.side)
+        if not alignment.fits_well:
+            self.warn(
+                f"The shape fits the template badly ({alignment.fit:.2f}; under {POOR_FIT} is poor). "
+                "Do not trust its labels, named sulci or gyri."
+            )
+        elif self.inputs.side not in ("", alignment.hemisphere):
+            self.warn(f"The shape fits hemisphere {alignment.hemisphere} slightly better than the stated one. Check the labels.")
+        return save_record(folder / "alignment.npz", alignment)

@@ -1,0 +1,31 @@
+"""Method parameters from a TOML file."""
+
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from sulcflow.errors import InputError, about, unknown_name
+from sulcflow.io.text import read_toml, require_version
+from sulcflow.parameters import Parameters
+
+
+def read_config(path: Path) -> dict[str, Any]:
+    """Names as in the flags, with hyphens or underscores, at the top or in a table named after their method."""
+    content = read_toml(path)
+    require_version(path, content)
+    content.pop("format_version", None)
+    methods = {spec.name: spec.metadata["method"] for spec in fields(Parameters)}
+    values: dict[str, Any] = {}
+    with about(path):
+        for key, entry in content.items():
+            if isinstance(entry, dict) and key not in methods.values():
+                raise unknown_name("method", key, set(methods.values()))
+            for name, value in entry.items() if isinstance(entry, dict) else [(key, entry)]:
+                name = name.replace("-", "_")
+                if name not in methods:
+                    raise unknown_name("parameter", name, methods)
+                if name in values:
+                    raise InputError(f"{name} is set twice. Keep one.")
+                values[name] = value
+        Parameters(**values)
+    return values

@@ -1,0 +1,134 @@
+"""Curves files, and sulci that users supply as curves, labels or bottom voxels."""
+
+import re
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from nibabel.affines import apply_affine
+from scipy import ndimage
+
+from sulcflow.arrays import Floats, Ints, Mask
+from sulcflow.errors import InputError
+from sulcflow.gyri.projection import VoxelSulcus
+from sulcflow.io.files import parsing, write_json, write_text
+from sulcflow.io.tables import normal_name, read_user_table
+from sulcflow.io.text import read_json, require_version
+from sulcflow.io.vertex_data import read_label, require_vertices
+from sulcflow.io.volumes import read_segmentation
+from sulcflow.mesh.repair import Repaired
+from sulcflow.sulci.tracing import Sulcus
+
+FORMAT_VERSION = 1
+VOLUME_ENDINGS = (".nii", ".nii.gz", ".mgz", ".mgh")
+
+
+def write_curves(path: Path, curves: list[dict[str, Any]], **extra: Any) -> Path:
+    return write_json(path, {"format_version": FORMAT_VERSION, "curves": curves, **extra}, compact=True)
+
+
+def read_curves(path: Path) -> list[dict[str, Any]]:
+    """The entries of a curves file, with ``vertices`` and ``points`` as arrays."""
+    content = read_json(Path(path))
+    require_version(path, content, FORMAT_VERSION)
+    with parsing(Path(path), "a curves file"):
+        return [
+            curve
+            | {
+                "name": str(curve["name"]),
+                "vertices": np.array(curve["vertices"] or np.empty(0, int)).astype(int, casting="safe").ravel(),
+                "points": np.array(curve.get("points", []), dtype=float).reshape(-1, 3),
+            }
+            for curve in content["curves"]
+        ]
+
+
+def sulcus_entry(sulcus: Sulcus) -> dict[str, Any]:
+    return vars(sulcus) | {"points": sulcus.points.round(3), "missing": sulcus.missing or None}
+
+
+def read_sulci(path: Path) -> list[Sulcus]:
+    """The named sulci of one of our own curves files."""
+    return [
+        Sulcus(
+            entry["name"],
+            entry["vertices"],
+            entry["points"],
+            np.nan if entry["confidence"] is None else entry["confidence"],
+            np.array(entry["interruptions"], dtype=int).reshape(-1, 2),
+            entry["missing"] or "",
+            entry["corrected"],
+        )
+        for entry in read_curves(path)
+    ]
+
+
+def write_polylines(path: Path, lines: Sequence[Floats], title: str) -> Path:
+    """Legacy VTK. The cell value ``curve`` is the position in the curves file, from 1."""
+    ends = np.cumsum([0, *map(len, lines)])
+    text = ["# vtk DataFile Version 3.0", title, "ASCII", "DATASET POLYDATA", f"POINTS {ends[-1]} float"]
+    text += [f"{x:.3f} {y:.3f} {z:.3f}" for line in lines for x, y, z in line.tolist()]
+    text.append(f"LINES {len(lines)} {ends[-1] + len(lines)}")
+    text += [" ".join(map(str, [stop - start, *range(start, stop)])) for start, stop in zip(ends, ends[1:], strict=False)]
+    text += [f"CELL_DATA {len(lines)}", "SCALARS curve int 1", "LOOKUP_TABLE default", *map(str, range(1, len(lines) + 1))]
+    return write_text(path, "\n".join(text) + "\n")
+
+
+def holds_voxels(path: Path) -> bool:
+    return path.name.endswith(VOLUME_ENDINGS) or (path.suffix == ".json" and "curves" not in read_json(path))
+
+
+def read_vertex_lines(path: Path, mesh: Repaired) -> list[tuple[str, Ints]]:
+    """The named lines of a curves file, or the one of a ``[?h.]NAME.label``, as vertices of the clean mesh."""
+    if path.suffix == ".label":
+        lines = [(re.sub(r"^[lr]h\.(sulcflow\.)?", "", path.stem), read_label(path, len(mesh.from_input)))]
+    else:
+        lines = [(curve["name"], curve["vertices"]) for curve in read_curves(path)]
+    for _, vertices in lines:
+        require_vertices(path, vertices, len(mesh.from_input))
+    return [(name, mesh.from_input[vertices][mesh.from_input[vertices] >= 0]) for name, vertices in lines]
+
+
+def names_table(volume: Path) -> Path:
+    """The BIDS lookup table that lies beside a label volume."""
+    return volume.with_name(volume.name.removesuffix(".gz").rsplit(".", 1)[0] + ".tsv")
+
+
+def read_voxel_sulci(path: Path, to_scanner: Floats | None) -> dict[str, VoxelSulcus]:
+    """Bottom voxels in the mesh's coordinates: from JSON, or from a volume named by its table or by its numbers."""
+    if path.suffix == ".json":
+        with parsing(path, "a file of bottom voxels"):
+            return {
+                name: VoxelSulcus(_points([p for fold in entry["bottom_xyz"] for p in fold]), _points(entry.get("sheet_xyz", [])))
+                for name, entry in read_json(path).items()
+                if name != "format_version"
+            }
+    volume, names = read_segmentation(path), {}
+    if names_table(path).exists():
+        for _, row in read_user_table(names_table(path), ("index",)):
+            names[row["index"]] = next((cell for column, cell in row.items() if normal_name(column) == "name"), row["index"])
+    voxels = np.argwhere(volume.labels)
+    if not len(voxels):
+        raise InputError(f"{path}: the volume is empty. Give each sulcus's bottom voxels a number.")
+    numbers, points = volume.labels[tuple(voxels.T)], apply_affine(volume.grid.to_mesh(to_scanner), voxels)
+    return {names.get(str(n), str(n)): VoxelSulcus(points[numbers == n], _points([])) for n in np.unique(numbers)}
+
+
+def write_voxel_sulci(path: Path, sheets: Ints, bottoms: Mask, place: Callable[[Ints], Floats]) -> None:
+    """For each sheet that has a bottom, its voxels and its connected bottom lines, at the coordinates ``place`` gives."""
+    sulci = {}
+    for number, bounds in enumerate(ndimage.find_objects(sheets), 1):
+        sheet, corner = sheets[bounds] == number, [axis.start for axis in bounds]
+        lines, count = ndimage.label(sheet & bottoms[bounds], np.ones((3, 3, 3)))
+        if count:
+            bottom = [place(np.argwhere(lines == line + 1) + corner).round(2) for line in range(count)]
+            sulci[f"sheet_{number}"] = {"bottom_xyz": bottom, "sheet_xyz": place(np.argwhere(sheet) + corner).round(2)}
+    write_json(path, sulci, compact=True)
+
+
+def _points(values: list[Any]) -> Floats:
+    points = np.array(values, dtype=float).reshape(len(values), 3)
+    if not np.isfinite(points).all():
+        raise ValueError("a coordinate is not a number")
+    return points

@@ -1,0 +1,80 @@
+"""The tables in which users define gyri and correct sulci."""
+
+import re
+from collections.abc import Collection
+from pathlib import Path
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from sulcflow.arrays import Ints
+from sulcflow.errors import InputError, about, unknown_name
+from sulcflow.gyri.parcellation import MEDIAL_WALL, Gyrus, Side
+from sulcflow.io.tables import MISSING, is_number, normal_name, read_user_table
+from sulcflow.io.vertex_data import UNKNOWN
+from sulcflow.mesh.repair import Repaired
+
+_ROLES = ("start", "via", "end")
+_FARTHEST_POINT_MM = 10.0
+
+
+def read_gyri(path: Path, sulci: Collection[str] | None = None) -> list[Gyrus]:
+    """Columns: ``name``, two or more that start with ``sulcus``, and optionally ``lobe``. ``a+b`` merges sulci."""
+    bounds: dict[str, list[tuple[Side, ...]]] = {}
+    lobes: dict[str, str] = {}
+    for line, row in read_user_table(path, ("name", "gyrus")):
+        with about(f"{path}: line {line}"):
+            cells = {normal_name(column): "" if cell.lower() in (MISSING, "na") else cell for column, cell in row.items()}
+            sides = [cell for column, cell in cells.items() if column.startswith("sulc") and cell]
+            name, lobe = cells["name"], cells.get("lobe", "")
+            if not name or name == UNKNOWN or len(set(sides)) < 2:
+                raise InputError(f"a gyrus needs a name other than {UNKNOWN}, and two different sulci. Fill in name, sulcus1 and sulcus2.")
+            if lobe and lobes.setdefault(name, lobe) != lobe:
+                raise InputError(f"{name} is in two lobes, {lobes[name]} and {lobe}. Keep one.")
+            bounds.setdefault(name, []).append(tuple(tuple(_match(part.strip(), sulci) for part in side.split("+")) for side in sides))
+    if not bounds:
+        raise InputError(f"{path}: it defines no gyrus. Add a row for each.")
+    return [Gyrus(name, tuple(rows), lobes.get(name, "")) for name, rows in bounds.items()]
+
+
+def read_corrections(path: Path, mesh: Repaired, sulci: Collection[str]) -> dict[str, dict[str, Ints]]:
+    """The start, via and end vertices of each corrected sulcus. Columns: ``sulcus``, ``role``, and ``vertex`` or ``x y z``."""
+    found: dict[str, dict[str, list[int]]] = {}
+    for line, row in read_user_table(path, ("sulcus", "name")):
+        with about(f"{path}: line {line}"):
+            cells = {normal_name(column): cell for column, cell in row.items()}
+            role = cells.get("role", "").lower()
+            if role not in _ROLES:
+                raise unknown_name("role", role, _ROLES)
+            stops = found.setdefault(_match(cells["sulcus"], sulci, wall=False), {name: [] for name in _ROLES})[role]
+            if stops and role != "via":
+                raise InputError(f"{cells['sulcus']} has a second {role}. Make it a via point.")
+            stops.append(_vertex(cells, mesh))
+    return {name: {role: np.array(stops, dtype=int) for role, stops in roles.items()} for name, roles in found.items()}
+
+
+def _match(name: str, sulci: Collection[str] | None, *, wall: bool = True) -> str:
+    if sulci is None or name in sulci:
+        return name
+    valid = [*sulci, MEDIAL_WALL] if wall else list(sulci)
+    alike = [other for other in valid if normal_name(other) == normal_name(name)]
+    if len(alike) != 1:
+        raise unknown_name("sulcus", name, valid)
+    return alike[0]
+
+
+def _vertex(cells: dict[str, str], mesh: Repaired) -> int:
+    text = cells.get("vertex", "")
+    if text not in ("", MISSING):
+        # Three zeros after a mark could be thousands or decimals.
+        whole = re.fullmatch(r"(\d+)([.,]0{1,2})?", text)
+        if not whole or int(whole[1]) >= len(mesh.from_input) or mesh.from_input[int(whole[1])] < 0:
+            raise InputError(f"{text!r} is no vertex of the mesh. Give plain digits, below {len(mesh.from_input)}.")
+        return int(mesh.from_input[int(whole[1])])
+    point = [cells.get(axis, "").replace(",", ".").replace("\u2212", "-") for axis in "xyz"]
+    if not all(map(is_number, point)):
+        raise InputError("there is neither a vertex nor a point. Fill in vertex, or x, y and z.")
+    gap, vertex = KDTree(mesh.surface.vertices).query(np.array(point, dtype=float))
+    if gap > _FARTHEST_POINT_MM:
+        raise InputError(f"the point lies {gap:.0f} mm off the surface. Give it in the mesh's coordinates.")
+    return int(vertex)

@@ -1,0 +1,99 @@
+"""Where each output goes, and what it is called."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from sulcflow import __version__
+from sulcflow.io.discovery import SIDES, Scan
+from sulcflow.io.files import write_json, write_text
+
+# A job's folder of results holds files under their endings, and FreeSurfer's under this subfolder.
+FREESURFER = "freesurfer"
+RECORD = "desc-sulcflow_record.json"
+FAILURE = "desc-sulcflow_failure.json"
+
+_BIDSIGNORE = """\
+*.html
+/freesurfer
+/group
+/logs
+/work
+*_curves.json
+*_curves.vtk
+*_morph.*
+*_profile.*
+*_qc.*
+*_map.*
+*_sulci.json
+*_points.*
+*_record.json
+*_failure.json
+*_figure.png
+*_viewer.json
+"""
+
+
+@dataclass(frozen=True)
+class Destination:
+    """The names of one job's outputs."""
+
+    out: Path
+    folder: Path
+    prefix: str
+    subject: str  # the subject's folder in the FreeSurfer-style tree
+    page: str  # the report's stem
+    side: str | None = None
+
+    def path(self, ending: str) -> Path:
+        return self.folder / f"{self.prefix}_{ending}"
+
+    def place(self, result: str, found_side: str | None = None) -> Path:
+        """The final path of a file from a job's results."""
+        if not result.startswith(f"{FREESURFER}/"):
+            return self.path(result)
+        _, kind, name = result.split("/")
+        short = SIDES.get(self.side or found_side or "")
+        return self.out / FREESURFER / self.subject / kind / (f"{short}.sulcflow.{name}" if short else f"sulcflow.{name}")
+
+    def owns(self, path: Path) -> bool:
+        """Whether this job could have written the path."""
+        in_tree = path.parent.parent == self.out / FREESURFER / self.subject and "sulcflow." in path.name
+        return in_tree or (path.parent == self.folder and path.name.startswith(f"{self.prefix}_"))
+
+
+def scan_destination(out: Path, scan: Scan, side: str | None = None) -> Destination:
+    folder = out / f"sub-{scan.subject}" / (f"ses-{scan.session}" if scan.session else "") / "anat"
+    return Destination(out, folder, scan.prefix + (f"_hemi-{side}" if side else ""), scan.name, f"sub-{scan.subject}", side)
+
+
+def file_destination(out: Path, source: Path, side: str | None = None) -> Destination:
+    """For one mesh or volume: directly in the output folder, under the input's stem."""
+    stem = re.sub(r"((\.surf)?\.gii|\.nii|\.mgz|\.mgh|\.asc)?(\.gz)?$", "", source.name, count=1)
+    return Destination(out, out, stem, stem, stem, side)
+
+
+def anat_folders(out: Path, subject: str = "sub-*") -> list[Path]:
+    return sorted([*out.glob(f"{subject}/anat"), *out.glob(f"{subject}/ses-*/anat")])
+
+
+def node_name(text: str) -> str:
+    """A name that Nipype accepts, different for different texts."""
+    return re.sub(r"[^A-Za-z0-9_]", lambda match: f"-{ord(match[0]):x}-" if match[0] != "-" else "--", text)
+
+
+def safe_file_name(name: str) -> str:
+    """A user's name for a sulcus or region, usable as part of a file name."""
+    return re.sub(r"[^\w.+-]", lambda match: f"%{ord(match[0]):02X}", name)
+
+
+def describe_dataset(out: Path) -> None:
+    description = {
+        "Name": "sulcflow: cortical folding",
+        "BIDSVersion": "1.10.0",
+        "DatasetType": "derivative",
+        "GeneratedBy": [{"Name": "sulcflow", "Version": __version__}],
+        "HowToAcknowledge": "Each subject's report ends with a methods paragraph and its citations.",
+    }
+    write_json(out / "dataset_description.json", description)
+    write_text(out / ".bidsignore", _BIDSIGNORE)

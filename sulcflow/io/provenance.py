@@ -1,0 +1,61 @@
+"""What made each output: sources, parameters, code and software; and the same as W3C PROV."""
+
+import hashlib
+import platform
+from collections.abc import Iterable
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from sulcflow import __version__
+from sulcflow.io.files import sha256
+
+_PACKAGE = Path(__file__).parents[1]
+_LIBRARIES = ("nibabel", "nipype", "numba", "numpy", "PyMaxflow", "scikit-image", "scipy")
+
+
+@cache
+def software_versions() -> dict[str, str]:
+    return {"sulcflow": __version__, "python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}
+
+
+@cache
+def code_digest() -> str:
+    """Changes with any source file or library version. Nipype's cache would notice neither."""
+    digest = hashlib.sha256(repr(software_versions()).encode())
+    for path in sorted(_PACKAGE.rglob("*.py")):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()
+
+
+def describe_sources(paths: Iterable[Path]) -> list[dict[str, str]]:
+    return [{"Path": str(path), "SHA256": sha256(path)} for path in paths]
+
+
+def prov_document(command: str, started: str, ended: str, records: list[dict[str, Any]]) -> dict[str, Any]:
+    """PROV-JSON for a run: one activity for each job's record, with the files that it used and made."""
+    document: dict[str, Any] = {
+        "prefix": {"sulcflow": "urn:sulcflow:"},
+        "agent": {"sulcflow:software": {"prov:type": {"$": "prov:SoftwareAgent", "type": "prov:QUALIFIED_NAME"}}},
+        "activity": {"sulcflow:run": {"prov:startTime": started, "prov:endTime": ended, "sulcflow:command": command}},
+        "wasAssociatedWith": {"_:by": {"prov:activity": "sulcflow:run", "prov:agent": "sulcflow:software"}},
+    }
+    document["agent"]["sulcflow:software"] |= {f"sulcflow:{name}": number for name, number in software_versions().items()}
+
+    def relate(kind: str, **ends: str) -> None:
+        relations = document.setdefault(kind, {})
+        relations[f"_:{kind}{len(relations)}"] = {f"prov:{role}": end for role, end in ends.items()}
+
+    for record in records:
+        job, provenance = f"sulcflow:job/{quote(record['Name'])}", record["Provenance"]
+        settings = provenance["Parameters"] | {"model": provenance["ModelDigest"] or "none"}
+        document["activity"][job] = {f"sulcflow:{name}": str(value) for name, value in settings.items()}
+        relate("wasInformedBy", informed=job, informant="sulcflow:run")
+        for kind, files in (("used", provenance["SourceFiles"]), ("wasGeneratedBy", record["Outputs"])):
+            for file in files:
+                entity = f"sulcflow:{kind}/{quote(record['Name'])}/{quote(file['Path'])}"
+                document.setdefault("entity", {})[entity] = {"prov:location": file["Path"], "sulcflow:sha256": file["SHA256"]}
+                relate(kind, activity=job, entity=entity)
+    return document

@@ -1,0 +1,97 @@
+"""Tables: read as any spreadsheet saves them, and written so that text stays text."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from sulcflow.errors import InputError
+from sulcflow.io.files import write_text
+from sulcflow.io.text import read_text
+
+MISSING = "n/a"
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+
+
+class Row(NamedTuple):
+    line: int
+    cells: dict[str, str]
+
+
+def normal_name(text: str) -> str:
+    """A column name or keyword without regard to case, spaces and hyphens."""
+    return re.sub(r"[\s_-]+", "_", text.strip().lower())
+
+
+def read_user_table(path: Path, key: Sequence[str]) -> list[Row]:
+    """The rows under the first line that has a column called one of ``key``, which is renamed to ``key[0]``.
+
+    The separator is whichever makes that line a header. Titles above it, empty rows and # comments are skipped.
+    """
+    text = read_text(path)
+    headers = []
+    for separator in "\t,;|":
+        reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+        try:
+            rows = [(reader.line_num, [_trim(cell) for cell in cells]) for cells in reader]
+        except csv.Error:
+            continue
+        rows = [(line, cells) for line, cells in rows if any(cells) and not cells[0].startswith("#")]
+        for place, (_, cells) in enumerate(rows):
+            if found := [name for name in key if name in map(normal_name, cells)]:
+                headers.append((sum(map(bool, cells)), found[0], cells, rows[place + 1 :]))
+                break
+    if not headers:
+        raise InputError(f"{path}: no line has a column named {key[0]}. Add a header line with it.")
+    _, found_key, header, rows = max(headers, key=lambda option: option[0])
+    columns = [key[0] if normal_name(name) == found_key else name for name in header]
+    for name in filter(None, columns):
+        if columns.count(name) > 1:
+            raise InputError(f"{path}: the column {name!r} occurs twice. Rename one.")
+    table = []
+    for line, cells in rows:
+        if any(cell for place, cell in enumerate(cells) if place >= len(columns) or (place and not columns[place])):
+            raise InputError(f"{path}: line {line} has a cell under no heading. Name the column, or quote the cell.")
+        if cells != header:
+            table.append(Row(line, {name: cell for name, cell in zip(columns, cells + [""] * len(columns), strict=False) if name}))
+    return table
+
+
+def read_table(path: Path) -> list[dict[str, str]]:
+    """One of our own tables."""
+    with path.open(encoding="utf-8", newline="") as stream:
+        return list(csv.DictReader(stream, delimiter="\t"))
+
+
+def write_table(path: Path, rows: Iterable[Mapping[str, Any]], columns: Sequence[str] | None = None) -> Path:
+    rows = list(rows)
+    columns = columns or list(dict.fromkeys(name for row in rows for name in row))
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter="\t", lineterminator="\n")
+    writer.writerow(map(format_cell, columns))
+    writer.writerows([format_cell(row.get(name)) for name in columns] for row in rows)
+    return write_text(path, text.getvalue())
+
+
+def format_cell(value: Any) -> str:
+    if isinstance(value, str):
+        text = " ".join(value.split())
+        # A spreadsheet would run such a cell as a formula.
+        return "'" + text if text.startswith(tuple("=+-@")) and not is_number(text) else text or MISSING
+    return MISSING if value is None or not math.isfinite(value) else f"{value:.7g}"
+
+
+def is_number(text: str) -> bool:
+    return bool(_NUMBER.fullmatch(text))
+
+
+def to_number(text: str | None) -> float:
+    return float(text) if text and is_number(text) else math.nan
+
+
+def _trim(cell: str) -> str:
+    cell = re.sub("[\u200b-\u200f]", "", cell).replace("\xa0", " ").strip()
+    return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell

@@ -1,0 +1,58 @@
+"""Read the text files that users write or save, in whichever encoding their program chose."""
+
+import codecs
+import json
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from sulcflow.errors import InputError
+from sulcflow.io.files import require_file
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: Path) -> str:
+    """The file's text with plain line ends. Bytes that are not Unicode are read as Windows-1252."""
+    raw = require_file(path).read_bytes()
+    if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError(f"{path}: this is a workbook or an archive, not text. Save it as CSV or TSV.")
+    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
+    if encoding is None and b"\0" in raw[:4]:
+        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
+    for candidate in [encoding] if encoding else ["utf-8", "cp1252"]:
+        try:
+            text = raw.decode(candidate)
+        except UnicodeDecodeError:
+            continue
+        return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    raise InputError(f"{path}: this is not readable text. Save it as UTF-8.")
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    try:
+        content = json.loads(read_text(path))
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}: this is not valid JSON ({error}). Correct it, or copy the file again.") from None
+    if not isinstance(content, dict):
+        raise InputError(f"{path}: this JSON file holds no object. Put its content inside {{ }}.")
+    return content
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path}: this is not valid TOML ({error}). Correct that line.") from None
+
+
+def require_version(path: Path, content: dict[str, Any], known: int = 1) -> None:
+    """Refuse a file from a later release. A file that users write may leave the version out."""
+    version = content.get("format_version", 1)
+    if not isinstance(version, int) or not 1 <= version <= known:
+        raise InputError(f"{path}: its format_version is {version!r}, and this release reads up to {known}. Upgrade sulcflow.")

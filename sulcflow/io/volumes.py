@@ -1,0 +1,94 @@
+"""Read segmentations, and write volumes on their grid."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import nibabel as nib
+import numpy as np
+
+from sulcflow.arrays import Floats, Ints, Mask, norm
+from sulcflow.errors import InputError
+from sulcflow.io.files import parsing
+from sulcflow.io.headers import MAX_VOXELS, require_within
+
+# FreeSurfer's numbers. In an aseg, the white surface also encloses the ventricles and the deep grey matter.
+GREY_MATTER = {"L": 3, "R": 42}
+WHITE_MATTER = (2, 41)
+DEEP_STRUCTURES = (4, 5, 10, 11, 12, 13, 26, 28, 30, 31, 43, 44, 49, 50, 51, 52, 58, 60, 62, 63, 77, *range(251, 256))
+_MM_PER_UNIT = {"meter": 1000.0, "micron": 0.001}
+_SCAN_VALUES = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    shape: tuple[int, ...]
+    affine: Floats  # voxels to scanner RAS in mm
+
+    @property
+    def spacing(self) -> Floats:
+        return norm(self.affine[:3, :3].T)
+
+    def to_mesh(self, to_scanner: Floats | None) -> Floats:
+        """Voxels to a mesh's coordinates. A mesh that does not place itself is in this grid's tkrRAS."""
+        if to_scanner is not None:
+            return np.linalg.inv(to_scanner) @ self.affine
+        (x, y, z), (i, j, k) = self.spacing, np.array(self.shape) * self.spacing / 2
+        return np.array([[-x, 0, 0, i], [0, 0, z, -k], [0, -y, 0, j], [0, 0, 0, 1]])
+
+
+@dataclass(frozen=True, eq=False)
+class Segmentation:
+    labels: Ints
+    grid: Grid
+
+
+def read_volume_data(path: Path) -> tuple[Floats, Floats]:
+    with parsing(path, "a NIfTI or MGZ volume"):
+        image: Any = nib.load(path)
+        require_within(path, math.prod(map(int, image.shape)), MAX_VOXELS, "voxels")
+        unit = image.header.get_xyzt_units()[0] if hasattr(image.header, "get_xyzt_units") else "mm"
+        return np.asanyarray(image.dataobj), np.diag([_MM_PER_UNIT.get(unit, 1.0)] * 3 + [1]) @ image.affine
+
+
+def read_segmentation(path: Path) -> Segmentation:
+    """A mask or label volume. Time series, probability maps and scans are refused."""
+    data, affine = read_volume_data(path)
+    if data.ndim < 3 or math.prod(data.shape[3:]) > 1:
+        kind = "a time series" if data.ndim > 3 else "not a volume"
+        raise InputError(f"{path}: with shape {data.shape} this is {kind}. Pass one 3D mask or label volume.")
+    data = np.nan_to_num(data.reshape(data.shape[:3]))
+    labels = np.rint(data).astype(np.int32)
+    if np.abs(data - labels).max() > 0.01 or _looks_like_a_scan(labels):
+        raise InputError(f"{path}: this holds intensities, not labels. Segment or threshold it first.")
+    volume = Segmentation(labels, Grid(labels.shape, affine))
+    axes = affine[:3, :3] / np.maximum(volume.grid.spacing, 1e-12)
+    if not np.allclose(axes.T @ axes, np.eye(3), atol=0.02):
+        raise InputError(f"{path}: its voxel axes are sheared or have no length. Resample it to a rectangular grid.")
+    return volume
+
+
+def select_object(path: Path, volume: Segmentation, labels: list[int]) -> Mask:
+    """The voxels with these labels, or with any but 0."""
+    mask = np.isin(volume.labels, labels) if labels else volume.labels != 0
+    if not mask.any():
+        present = ", ".join(map(str, np.unique(volume.labels)[:30]))
+        raise InputError(f"{path}: the mask is empty; the volume holds only {present}. Check it, or choose other --labels.")
+    return mask
+
+
+def write_volume(path: Path, data: Floats, affine: Floats) -> Path:
+    image = nib.Nifti1Image(data, affine, dtype=data.dtype)
+    image.set_sform(affine, code="scanner")
+    image.set_qform(affine, code="scanner")
+    image.header.set_xyzt_units("mm")
+    image.to_filename(path)
+    return path
+
+
+def _looks_like_a_scan(labels: Ints) -> bool:
+    """Labels come in patches, while in a scan most voxels differ from their neighbour."""
+    inside = (labels[1:] != 0) & (labels[:-1] != 0)
+    changes = np.sum((labels[1:] != labels[:-1]) & inside)
+    return bool(changes > 0.5 * inside.sum() and len(np.unique(labels)) > _SCAN_VALUES)

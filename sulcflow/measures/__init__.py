@@ -1,0 +1,1 @@
+"""Morphometry, quality scores and accuracy."""

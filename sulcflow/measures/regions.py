@@ -1,0 +1,59 @@
+"""Measures of regions, gyri and whole hemispheres."""
+
+import numpy as np
+
+from sulcflow.arrays import Floats, Mask
+from sulcflow.gyri import Parcellation
+from sulcflow.measures.anatomy import NO_PIAL, Anatomy, Missing, Row, finish_row
+from sulcflow.measures.definitions import GYRI, SCN
+from sulcflow.mesh.depth import OuterHull
+from sulcflow.scn.labeling import Labeling
+
+
+def measure_region(anatomy: Anatomy, region: Mask) -> Row:
+    """The columns of ``definitions.REGIONS`` for a region that is not empty."""
+    return {
+        "area_mm2": anatomy.white.vertex_areas[region].sum(),
+        "thickness_mm": anatomy.mean(anatomy.thickness, region),
+        "grey_volume_mm3": NO_PIAL if anatomy.grey_volumes is None else anatomy.grey_volumes[region].sum(),
+        "curvature_per_mm": anatomy.mean(anatomy.curvature, region),
+        "crown_length_mm": anatomy.crown_lengths[region].sum(),
+    }
+
+
+def measure_labeling(anatomy: Anatomy, labeling: Labeling) -> list[Row]:
+    """A row for each region but the medial wall."""
+    rows = []
+    for index, name in list(enumerate(labeling.regions))[1:]:
+        values: Row = dict.fromkeys(SCN, Missing("the region was not found"))
+        if (region := labeling.labels == index).any():
+            values = measure_region(anatomy, region) | {"confidence": labeling.confidence[index]}
+        rows.append(finish_row(name, values))
+    return rows
+
+
+def measure_gyri(anatomy: Anatomy, gyri: Parcellation, ribbon_volumes: Floats | None) -> tuple[list[Row], list[Row]]:
+    """Rows for the gyri and for their lobes. ``ribbon_volumes`` is in mm³ by label number."""
+    lobes = gyri.merged_into_lobes()
+    tables: tuple[list[Row], list[Row]] = ([], [])
+    for table, parts in zip(tables, (gyri, lobes), strict=True):
+        for number, (name, missing) in enumerate(zip(parts.names, parts.missing, strict=True), 1):
+            values: Row = dict.fromkeys(GYRI, Missing(missing or "no ribbon volume"))
+            if not missing:
+                values |= measure_region(anatomy, region := parts.labels == number)
+                if ribbon_volumes is not None:
+                    volume = ribbon_volumes[np.isin(np.arange(len(ribbon_volumes)), gyri.labels[region])].sum()
+                    values |= {"ribbon_volume_mm3": volume, "ribbon_thickness_mm": volume / values["area_mm2"]}
+            table.append(finish_row(name, values))
+    return tables
+
+
+def measure_hemisphere(anatomy: Anatomy) -> Row:
+    row: Row = {"cortex_area_mm2": anatomy.white.vertex_areas[anatomy.cortex].sum()}
+    for kind, skeleton in (("sulcal", anatomy.sulcal_skeleton), ("gyral", anatomy.gyral_skeleton)):
+        row[f"{kind}_length_mm"] = anatomy.lengths_at_vertices(skeleton).sum()
+        row[f"{kind}_branches"] = len(skeleton.branches)
+        row[f"{kind}_components"], row[f"{kind}_loops"] = skeleton.components_and_loops()
+    if anatomy.pial is None or not anatomy.pial.is_closed:
+        return row | {"gyrification_index": NO_PIAL if anatomy.pial is None else Missing("the mesh is open")}
+    return row | {"gyrification_index": anatomy.pial.area / OuterHull(anatomy.pial).area()}
