@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from sulcflow.arrays import Floats
 from sulcflow.io.archive import load_record
+from sulcflow.io.manifest import model_digest
 from sulcflow.io.models import Model
 from sulcflow.io.provenance import code_digest
 from sulcflow.io.surfaces import InputMesh
@@ -60,7 +61,7 @@ class ModelInputs(Inputs):
 
     def _model_changed(self) -> None:
         if isdefined(self.model):
-            self.model_digest = Model(Path(self.model)).digest
+            self.model_digest = model_digest(Path(self.model))
 
 
 class SpaceInputs(MeshInputs):

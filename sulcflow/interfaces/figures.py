@@ -54,4 +54,4 @@ class DrawHemisphere(Export):
         canvas = Canvas(shown, shade, results.side)
         for layer in layers:
             canvas.draw(results.folder / f"desc-{layer.name}_figure.png", layer)
-        write_viewer_data(results.folder / "desc-sulcflow_viewer.json", white, shown.vertices, pose, shade, layers, results.side)
+        write_viewer_data(results.folder / "desc-sulcflow_viewer.json", (white.vertices - white.centre) @ pose, shown, shade, layers, results.side)

@@ -19,6 +19,7 @@ from sulcflow.io.surfaces import read_mesh
 from sulcflow.io.volumes import Grid, read_segmentation, select_object
 from sulcflow.medial.analysis import Box, MedialAnalysis, analyse, compute_both_sides, crop, object_mesh
 from sulcflow.medial.importance import Importance
+from sulcflow.mesh.surface import Surface
 from sulcflow.report.medial_figure import draw_medial
 
 _OFF_THE_OBJECT_MM = 3.0
@@ -113,4 +114,4 @@ class AnalyseMedialSkeleton(Export):
             values = np.where(gap <= reach, analysis.convexity[nearest], np.nan)
             write_shape_gifti(results.folder / f"{stem}.shape.gii", {"classifier": values}, side or None)
             results.sidecar(stem, "The classifier: positive on ridges, negative on fundi, NaN off the object.", Units="mm")
-        draw_medial(results.folder / "desc-medial_figure.png", points, faces, analysis.ridges[skin.query(points)[1]], measured.inside.region, analysis)
+        draw_medial(results.folder, Surface(points, faces), analysis.ridges[skin.query(points)[1]], measured.inside.region, grid.spacing, analysis)

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+from nipype.interfaces.base import traits
 
 from sulcflow.errors import InputError, about
 from sulcflow.interfaces.base import Inputs, MeshInputs, Step, existing, parameter, required, save_array
@@ -13,10 +14,12 @@ from sulcflow.mesh import inflate, level_set_curvature, mean_curvature, sulcal_d
 from sulcflow.mesh.curvature import require_folds
 from sulcflow.scn.labeling import Labeling
 from sulcflow.space.registration import Alignment
+from sulcflow.space.sphere_map import require_sphere_topology
 
 
 class _LoadInputs(Inputs):
     in_file = required("a white surface, in FreeSurfer's or GIFTI format")
+    needs_sphere = traits.Bool(False, usedefault=True, desc="refuse a mesh that is not one closed piece without handles")
 
 
 class LoadSurface(Step):
@@ -28,6 +31,8 @@ class LoadSurface(Step):
         mesh = read_surface(self.path("in_file"))
         with about(self.inputs.in_file):
             require_folds(mesh.surface)
+            if self.inputs.needs_sphere:
+                require_sphere_topology(mesh.surface)
         self.warn(*mesh.notes)
         return save_record(folder / "mesh.npz", mesh)
 

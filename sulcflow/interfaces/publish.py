@@ -16,7 +16,7 @@ class _PublishInputs(Inputs):
     results = traits.List(traits.Str, mandatory=True, desc="folders from the export steps")
     warnings = traits.List(traits.Str, usedefault=True, hash_files=False)
     destination = traits.Instance(Destination, mandatory=True, nohash=True)
-    context = traits.Any(mandatory=True, nohash=True, desc="the record's fixed entries: names, parameters, sources")
+    context = traits.Any(mandatory=True, nohash=True, desc="the record's fixed entries: names and provenance")
     alignment = existing("from RegisterToTemplate, for the side and the fit")
 
 

@@ -13,6 +13,7 @@ from sulcflow.arrays import Floats, Ints, Mask
 from sulcflow.errors import InputError
 from sulcflow.gyri.projection import VoxelSulcus
 from sulcflow.io.files import parsing, write_json, write_text
+from sulcflow.io.layout import VOLUME_ENDINGS, names_tables
 from sulcflow.io.tables import normal_name, read_user_table
 from sulcflow.io.text import read_json, require_version
 from sulcflow.io.vertex_data import read_label, require_vertices
@@ -21,7 +22,6 @@ from sulcflow.mesh.repair import Repaired
 from sulcflow.sulci.tracing import Sulcus
 
 FORMAT_VERSION = 1
-VOLUME_ENDINGS = (".nii", ".nii.gz", ".mgz", ".mgh")
 
 
 def write_curves(path: Path, curves: list[dict[str, Any]], **extra: Any) -> Path:
@@ -90,11 +90,6 @@ def read_vertex_lines(path: Path, mesh: Repaired) -> list[tuple[str, Ints]]:
     return [(name, mesh.from_input[vertices][mesh.from_input[vertices] >= 0]) for name, vertices in lines]
 
 
-def names_table(volume: Path) -> Path:
-    """The BIDS lookup table that lies beside a label volume."""
-    return volume.with_name(volume.name.removesuffix(".gz").rsplit(".", 1)[0] + ".tsv")
-
-
 def read_voxel_sulci(path: Path, to_scanner: Floats | None) -> dict[str, VoxelSulcus]:
     """Bottom voxels in the mesh's coordinates: from JSON, or from a volume named by its table or by its numbers."""
     if path.suffix == ".json":
@@ -105,8 +100,8 @@ def read_voxel_sulci(path: Path, to_scanner: Floats | None) -> dict[str, VoxelSu
                 if name != "format_version"
             }
     volume, names = read_segmentation(path), {}
-    if names_table(path).exists():
-        for _, row in read_user_table(names_table(path), ("index",)):
+    for table in names_tables([path]):
+        for _, row in read_user_table(table, ("index",)):
             names[row["index"]] = next((cell for column, cell in row.items() if normal_name(column) == "name"), row["index"])
     voxels = np.argwhere(volume.labels)
     if not len(voxels):

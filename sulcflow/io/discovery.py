@@ -73,6 +73,12 @@ def find_scans(
     return sorted(scans, key=lambda scan: (scan.subject, scan.session))
 
 
+def side_in_name(name: str) -> str | None:
+    """The hemisphere that a file name states, as in ``lh.white`` or ``hemi-L``."""
+    match = re.search(r"^([lr])h\.|(?:^|_)hemi-([LR])[_.]", name)
+    return (match[1] or match[2]).upper() if match else None
+
+
 def find_beside(folder: Path, *names: str) -> Path | None:
     """The first of the names that exists. A broken link counts, so that its reader can say what is wrong."""
     return next((folder / name for name in names if os.path.lexists(folder / name)), None)

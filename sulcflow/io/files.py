@@ -1,5 +1,6 @@
 """Checking, hashing and safely writing files."""
 
+import glob
 import hashlib
 import json
 import math
@@ -49,7 +50,7 @@ def parsing(path: Path, kind: str) -> Iterator[None]:
 
 
 def sha256(path: Path) -> str:
-    with path.open("rb") as stream:
+    with require_file(path).open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
@@ -65,6 +66,12 @@ def atomic(path: Path) -> Iterator[Path]:
         error.filename = str(path)
         raise
     finally:
+        partial.unlink(missing_ok=True)
+
+
+def remove_partial_copies(path: Path) -> None:
+    """Clear away what a killed run left of a file."""
+    for partial in path.parent.glob(f".{glob.escape(path.name)}.*.partial"):
         partial.unlink(missing_ok=True)
 
 

@@ -1,10 +1,12 @@
 """Where each output goes, and what it is called."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 from sulcflow import __version__
+from sulcflow.errors import InputError
 from sulcflow.io.discovery import SIDES, Scan
 from sulcflow.io.files import write_json, write_text
 
@@ -12,12 +14,14 @@ from sulcflow.io.files import write_json, write_text
 FREESURFER = "freesurfer"
 RECORD = "desc-sulcflow_record.json"
 FAILURE = "desc-sulcflow_failure.json"
+VOLUME_ENDINGS = (".nii", ".nii.gz", ".mgz", ".mgh")
 
 _BIDSIGNORE = """\
 *.html
 /freesurfer
 /group
 /logs
+/sourcedata
 /work
 *_curves.json
 *_curves.vtk
@@ -77,6 +81,12 @@ def anat_folders(out: Path, subject: str = "sub-*") -> list[Path]:
     return sorted([*out.glob(f"{subject}/anat"), *out.glob(f"{subject}/ses-*/anat")])
 
 
+def names_tables(paths: Iterable[Path]) -> list[Path]:
+    """The BIDS lookup tables that lie beside those of the files that are volumes."""
+    volumes = (path for path in paths if path.name.endswith(VOLUME_ENDINGS))
+    return list(filter(Path.exists, (path.with_name(path.name.removesuffix(".gz").rsplit(".", 1)[0] + ".tsv") for path in volumes)))
+
+
 def node_name(text: str) -> str:
     """A name that Nipype accepts, different for different texts."""
     return re.sub(r"[^A-Za-z0-9_]", lambda match: f"-{ord(match[0]):x}-" if match[0] != "-" else "--", text)
@@ -87,7 +97,15 @@ def safe_file_name(name: str) -> str:
     return re.sub(r"[^\w.+-]", lambda match: f"%{ord(match[0]):02X}", name)
 
 
+def is_foreign_dataset(out: Path) -> bool:
+    """Whether the folder is a BIDS dataset that something else made."""
+    path = out / "dataset_description.json"
+    return path.exists() and b'"Name": "sulcflow"' not in path.read_bytes()
+
+
 def describe_dataset(out: Path) -> None:
+    if is_foreign_dataset(out):
+        raise InputError(f"{out}: it holds another BIDS dataset. Choose a folder of its own, such as derivatives/sulcflow.")
     description = {
         "Name": "sulcflow: cortical folding",
         "BIDSVersion": "1.10.0",

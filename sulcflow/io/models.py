@@ -1,6 +1,6 @@
 """A model is a folder: ``model.json`` and the npz files whose checksums it lists."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
@@ -8,18 +8,13 @@ from typing import Any, TypeVar
 from sulcflow import __version__
 from sulcflow.errors import InputError
 from sulcflow.io.archive import load_record
-from sulcflow.io.files import copy_file, parsing, require_file, sha256, write_json
+from sulcflow.io.files import copy_file, parsing, sha256, write_json
+from sulcflow.io.manifest import DEFAULT_MODEL, FORMAT_VERSION, MANIFEST, read_manifest, verified_part
 from sulcflow.io.protocol import parse_protocol
-from sulcflow.io.text import read_json, require_version
 from sulcflow.scn.labeling import LabelModel
 from sulcflow.space.registration import Template
 from sulcflow.sulci.detection import SulciModel
 from sulcflow.sulci.protocol import Protocol
-
-FORMAT_VERSION = 1
-MANIFEST = "model.json"
-DATA = Path(__file__).parents[1] / "data"
-DEFAULT_MODEL, DEFAULT_PROTOCOL, DEFAULT_GYRI = DATA / "model", DATA / "protocol.toml", DATA / "gyri.tsv"
 
 _Part = TypeVar("_Part")
 
@@ -32,20 +27,7 @@ class Model:
 
     @cached_property
     def manifest(self) -> dict[str, Any]:
-        path = Path(self.folder) / MANIFEST
-        if not path.exists():
-            raise InputError(f"{self.folder}: it has no {MANIFEST}, so it is no model. Pass a folder made by `sulcflow train`.")
-        content = read_json(path)
-        require_version(path, content, FORMAT_VERSION)
-        if absent := {"checksums", "credit", "licence"} - content.keys():
-            raise InputError(f"{path}: it lacks {', '.join(sorted(absent))}. Copy the model again.")
-        return content
-
-    @cached_property
-    def digest(self) -> str:
-        """The manifest's SHA-256, which through its checksums stands for the whole model."""
-        _ = self.manifest
-        return sha256(Path(self.folder) / MANIFEST)
+        return read_manifest(Path(self.folder))
 
     @cached_property
     def template(self) -> Template:
@@ -70,21 +52,16 @@ class Model:
         return parse_protocol(Path(self.folder) / MANIFEST, self.manifest["protocol"])
 
     def _part(self, name: str, kind: type[_Part]) -> _Part:
-        path = require_file(Path(self.folder) / name)
-        if sha256(path) != self.manifest["checksums"].get(name):
-            raise InputError(f"{path}: its checksum differs from the one in {MANIFEST}. Copy or train the model again.")
+        path = verified_part(Path(self.folder), name)
         with parsing(path, "part of a model"):
             return load_record(path, kind)
 
 
-def write_model(folder: Path, parts: list[Path], protocol: Protocol | None, **description: Any) -> Path:
+def write_model(folder: Path, parts: list[Path], **description: Any) -> Path:
     """The manifest comes last, so that a half-written folder is no model."""
     (folder / MANIFEST).unlink(missing_ok=True)
     for part in parts:
         copy_file(part, folder / part.name)
     manifest = {"format_version": FORMAT_VERSION, "sulcflow_version": __version__, **description}
     manifest["checksums"] = {part.name: sha256(part) for part in parts}
-    if protocol:
-        entries = [asdict(sulcus) for sulcus in protocol.sulci]
-        manifest["protocol"] = {"sulci": {entry.pop("name"): entry for entry in entries}}
     return write_json(folder / MANIFEST, manifest)

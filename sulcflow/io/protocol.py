@@ -1,5 +1,6 @@
 """The protocol file: which sulci there are, and which are neighbours."""
 
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,12 @@ def parse_protocol(path: Path, content: dict[str, Any]) -> Protocol:
             if name not in entries:
                 raise unknown_name("sulcus", name, entries)
     return protocol
+
+
+def protocol_content(protocol: Protocol) -> dict[str, Any]:
+    """What ``parse_protocol`` reads back."""
+    entries = [asdict(sulcus) for sulcus in protocol.sulci]
+    return {"format_version": 1, "sulci": {entry.pop("name"): entry for entry in entries}}
 
 
 def _definition(name: str, entry: Any) -> Definition:

@@ -30,8 +30,15 @@ def code_digest() -> str:
     return digest.hexdigest()
 
 
-def describe_sources(paths: Iterable[Path]) -> list[dict[str, str]]:
-    return [{"Path": str(path), "SHA256": sha256(path)} for path in paths]
+def describe_provenance(sources: Iterable[Path], parameters: dict[str, Any], model_digest: str | None) -> dict[str, Any]:
+    """Everything that a result depends on."""
+    return {
+        "SourceFiles": [{"Path": str(path), "SHA256": sha256(path)} for path in sources],
+        "Parameters": parameters,
+        "ModelDigest": model_digest,
+        "CodeDigest": code_digest(),
+        "Software": software_versions(),
+    }
 
 
 def prov_document(command: str, started: str, ended: str, records: list[dict[str, Any]]) -> dict[str, Any]:

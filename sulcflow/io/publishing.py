@@ -1,65 +1,64 @@
 """Put a job's results in the output folder. Its record is written last, so only whole jobs have one."""
 
-import glob
 import json
 from pathlib import Path
 from typing import Any
 
-from sulcflow.io.files import copy_file, sha256, write_json, write_text
+from sulcflow.errors import InputError
+from sulcflow.io.files import copy_file, remove_partial_copies, sha256, write_json, write_text
 from sulcflow.io.layout import FAILURE, RECORD, Destination
-from sulcflow.io.provenance import code_digest, describe_sources, software_versions
 from sulcflow.io.text import read_json, require_version
 
 _WITHOUT_PROVENANCE = ("_sulci.json", "_viewer.json")  # their top level is data
 
 
 def publish(folders: list[Path], destination: Destination, context: dict[str, Any], warnings: list[str]) -> Path:
-    """Copy the files. Earlier outputs stay if the same sources and settings made them, and go if they are outdated."""
-    context = dict(context)
-    provenance = {
-        "SourceFiles": describe_sources(context.pop("Sources")),
-        "Parameters": context.pop("Parameters"),
-        "ModelDigest": context.pop("ModelDigest"),
-        "CodeDigest": code_digest(),
-        "Software": software_versions(),
-    }
-    flags = {key: context[key] for key in ("TemplateFit", "PoorFit") if key in context}
-    addition = json.dumps(flags | {"Provenance": provenance}, indent=2)
-    record_path = destination.path(RECORD)
-    earlier = read_record(record_path) if record_path.exists() else {"Outputs": [], "Provenance": None}
+    """Copy the files, and remove earlier outputs of this job that other sources or settings made."""
+    addition = json.dumps({key: context[key] for key in ("TemplateFit", "PoorFit", "Provenance") if key in context}, indent=2)
+    earlier = earlier_record(destination)
     record_failure(destination, context, "Writing its outputs was interrupted. Run it again.")
-    for leftover in destination.folder.glob(f".{glob.escape(destination.prefix)}_[ds]e[sg]*.partial"):
-        leftover.unlink(missing_ok=True)
-
     outputs = {}
     for folder in folders:
         for source in sorted(path for path in folder.rglob("*") if path.is_file()):
             target = destination.place(source.relative_to(folder).as_posix(), context["Hemisphere"])
+            remove_partial_copies(target)
             if source.suffix == ".json" and not source.name.endswith(_WITHOUT_PROVENANCE):
                 write_text(target, f"{source.read_text().rstrip()[:-1].rstrip()},{addition[1:]}\n")
             else:
                 copy_file(source, target)
             outputs[target.relative_to(destination.out).as_posix()] = sha256(target)
-    is_current = earlier["Provenance"] == provenance
-    for output in earlier["Outputs"]:
-        path = destination.out / output["Path"]
-        if output["Path"] not in outputs and destination.owns(path) and path.exists():
-            if is_current:
-                outputs[output["Path"]] = output["SHA256"]
-            else:
-                path.unlink()
-    if is_current:
-        context["Workflows"] = list(dict.fromkeys(earlier["Workflows"] + context["Workflows"]))
+    for output in earlier.get("Outputs", []):
+        if output["Path"] not in outputs and destination.owns(path := destination.out / output["Path"]):
+            path.unlink(missing_ok=True)
     listed = [{"Path": path, "SHA256": digest} for path, digest in sorted(outputs.items())]
-    warnings = list(dict.fromkeys(context.pop("Warnings") + warnings))
-    write_json(record_path, {"format_version": 1, **context, "Warnings": warnings, "Provenance": provenance, "Outputs": listed})
-    destination.path(FAILURE).unlink()
-    return record_path
+    warnings = list(dict.fromkeys(context["InputWarnings"] + warnings))
+    write_json(destination.path(RECORD), {"format_version": 1, **context, "Warnings": warnings, "Outputs": listed})
+    destination.path(FAILURE).unlink(missing_ok=True)
+    return destination.path(RECORD)
+
+
+def earlier_record(destination: Destination) -> dict[str, Any]:
+    """Empty if there is none, or if it is damaged: the job then runs again."""
+    try:
+        record = read_json(destination.path(RECORD))
+    except InputError:
+        return {}
+    require_version(destination.path(RECORD), record)
+    return record
+
+
+def is_published(destination: Destination, context: dict[str, Any]) -> bool:
+    """Whether all that this job would write is there already, unchanged."""
+    record = earlier_record(destination)
+    if destination.path(FAILURE).exists() or any(record.get(key) != context[key] for key in ("Provenance", "Workflows", "InputWarnings")):
+        return False
+    paths = {destination.out / output["Path"]: output["SHA256"] for output in record["Outputs"]}
+    return all(path.is_file() and path.stat().st_size and sha256(path) == digest for path, digest in paths.items())
 
 
 def record_failure(destination: Destination, context: dict[str, Any], reason: str) -> None:
     """While this file exists, the job's other outputs count as unfinished."""
-    names = {key: context.get(key) for key in ("Name", "Subject", "Session", "Hemisphere")}
+    names = {key: context.get(key) for key in ("Name", "Input", "Subject", "Session", "Hemisphere")}
     write_json(destination.path(FAILURE), {"format_version": 1, **names, "Reason": reason})
 
 

@@ -13,10 +13,7 @@ from sulcflow.errors import InputError
 from sulcflow.io.files import parsing
 from sulcflow.io.headers import MAX_VOXELS, require_within
 
-# FreeSurfer's numbers. In an aseg, the white surface also encloses the ventricles and the deep grey matter.
-GREY_MATTER = {"L": 3, "R": 42}
-WHITE_MATTER = (2, 41)
-DEEP_STRUCTURES = (4, 5, 10, 11, 12, 13, 26, 28, 30, 31, 43, 44, 49, 50, 51, 52, 58, 60, 62, 63, 77, *range(251, 256))
+GREY_MATTER = {"L": 3, "R": 42}  # in FreeSurfer's ribbon
 _MM_PER_UNIT = {"meter": 1000.0, "micron": 0.001}
 _SCAN_VALUES = 60
 

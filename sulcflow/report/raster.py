@@ -25,6 +25,10 @@ class View:
         picture = np.einsum("hwk,hwkc->hwc", self._weights, shaded[self._corners])
         return np.where(np.isfinite(self._depth)[..., None], picture.clip(0, 1), 1)
 
+    def pick(self, labels: Ints) -> Ints:
+        """(height, width) the label seen at each pixel; 0 on the background."""
+        return np.where(np.isfinite(self._depth), labels[self._corners[..., 0]], 0)
+
     def visible(self, chain: Ints) -> Floats:
         """The pixel positions of vertices; NaN where they are hidden."""
         x, y, z = self.pixels[chain].T

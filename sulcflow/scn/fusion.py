@@ -1,66 +1,90 @@
-"""Label probabilities from training hemispheres: a plain vote, or a vote weighted by local similarity."""
+"""Label probabilities from training hemispheres: a plain vote, or joint label fusion (Wang et al. 2013)."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from sulcflow.arrays import Floats, Ints, unit
 from sulcflow.mesh.shapes import icosphere
 from sulcflow.space.demons import demons
 from sulcflow.space.description import FOLDING, POSITION
-from sulcflow.space.grid import LEVEL, blur, refine, size_of
+from sulcflow.space.grid import LEVEL, RADIUS_MM, blur, refine, size_of
 from sulcflow.space.locate import grid_locator
+from sulcflow.space.registration import Alignment, sample
 
 _LEVEL = 5
-_WEIGHTS = np.array([0.3, 0.3, 0.3, 0.5, 1, 1, 1, 1])
-_DEMONS = {"iterations": 15, "fluid_mm": 4.0, "elastic_mm": 1.6}
-_PATCH_MM = 8.0
-_SHARPNESS = 4.0
+_CHANNEL_WEIGHTS = np.array([0.3, 0.3, 0.3, 0.5, 1, 1, 1, 1, 1, 1, 1])
+_PATCH_LEVEL, _PATCH_POINTS, _PATCH_MM = 3, 157, 14.0
+_RIDGE = 0.4
 _MOST_ATLASES = 32
 
 
 @dataclass(frozen=True, eq=False)
 class Atlases:
-    """Training hemispheres in the common space."""
+    """Training hemispheres. Each starts out with its borders on the consensus, which a new brain is registered to."""
 
     images: Floats  # (atlases, points of a coarser grid, channels)
     labels: Ints  # (atlases, grid points)
+    voters: Ints  # the labels as registration alone places them, which shows how far borders stray
+    weights: Floats  # of each value of an image
 
-    def without(self, left_out: Ints) -> "Atlases":
-        return Atlases(np.delete(self.images, left_out, axis=0), np.delete(self.labels, left_out, axis=0))
+    def only(self, chosen: Ints) -> "Atlases":
+        return replace(self, images=self.images[chosen], labels=self.labels[chosen], voters=self.voters[chosen])
 
 
-def atlas_image(features: Floats) -> Floats:
-    """The part of a hemisphere's features by which it is compared with others."""
-    return blur(np.column_stack([features[:, POSITION], features[:, FOLDING]]), 1.5)[: size_of(_LEVEL)]
+def collect_atlases(alignments: Sequence[Alignment], labels: Ints, warps: Floats) -> Atlases:
+    """``warps`` say where each point of the consensus lies in each hemisphere."""
+    images = np.array([_image(alignment) for alignment in alignments])
+    variance = images.var(0) + 1e-3 * images.var((0, 1))
+    matched = [sample(image, warp[: size_of(_LEVEL)]) for image, warp in zip(images, warps, strict=True)]
+    moved = [own[grid_locator(LEVEL).locate(warp).nearest] for own, warp in zip(labels, warps, strict=True)]
+    weights = (2 * _CHANNEL_WEIGHTS / (variance + variance.mean(0))).astype(np.float32)
+    return Atlases(np.array(matched, dtype=np.float16), np.array(moved, dtype=np.int16), labels.astype(np.int16), weights)
 
 
 def vote(labels: Ints, n_labels: int, weights: Floats | None = None) -> Floats:
     """(grid points, labels) the weighted share of the atlases that give each label."""
     cells = np.arange(labels.shape[1]) * n_labels + labels
     shares = np.bincount(cells.ravel(), None if weights is None else weights.ravel(), labels.shape[1] * n_labels)
-    shares = shares.reshape(-1, n_labels)
+    shares = shares.reshape(-1, n_labels).clip(0)
     return (shares / shares.sum(1, keepdims=True)).astype(np.float32)
 
 
-def carry_atlases(features: Floats, atlases: Atlases) -> tuple[Ints, Floats]:
-    """Register each atlas to the hemisphere. Gives their labels on its grid, and how much each differs locally."""
-    fixed, images = atlas_image(features), atlases.images.astype(np.float64)
-    variance = images.var(0) + 1e-3 * images.var((0, 1))
-    weights = _WEIGHTS / (0.5 * variance + 0.5 * variance.mean(0))
-    closest = np.argsort(np.mean(weights * (images - fixed) ** 2, axis=(1, 2)), kind="stable")[:_MOST_ATLASES]
-    points = icosphere(_LEVEL).vertices
+def fuse(alignment: Alignment, atlases: Atlases, n_labels: int) -> Floats:
+    """Register each atlas to the hemisphere, and weigh them so that their local differences from it cancel."""
+    fixed, points = _image(alignment), icosphere(_LEVEL).vertices
+    mismatch = [np.mean(atlases.weights * (image - fixed) ** 2) for image in atlases.images]
     unmoved, fine = grid_locator(_LEVEL).locate(points), grid_locator(LEVEL).locate(icosphere(LEVEL).vertices)
-    labels, mismatch = [], []
-    for index in closest:
-        warp = demons(fixed, weights, images[index], points, **_DEMONS)
-        residual = grid_locator(_LEVEL).locate(warp, unmoved).sample(images[index]) - fixed
-        mismatch.append(np.sum(weights * residual**2, axis=1))
+    labels, residuals = [], []
+    for index in np.argsort(mismatch, kind="stable")[:_MOST_ATLASES]:
+        image = atlases.images[index].astype(np.float64)
+        warp = demons(fixed, atlases.weights, image, points, iterations=8, fluid_mm=5.0, elastic_mm=2.0)
+        residuals.append((grid_locator(_LEVEL).locate(warp, unmoved).sample(image) - fixed) * np.sqrt(atlases.weights))
         labels.append(atlases.labels[index][grid_locator(LEVEL).locate(unit(refine(warp)), fine).nearest])
-    return np.array(labels), np.array(mismatch)
+    return vote(np.array(labels), n_labels, refine(_joint_weights(np.stack(residuals, axis=2, dtype=np.float32))).T)
 
 
-def fuse(labels: Ints, mismatch: Floats, n_labels: int) -> Floats:
-    """A vote in which an atlas counts for more where its folds resemble the hemisphere's."""
-    local = np.maximum(blur(mismatch.T, _PATCH_MM), 1e-6)
-    return vote(labels, n_labels, refine((local.min(1, keepdims=True) / local) ** _SHARPNESS).T)
+def _image(alignment: Alignment) -> Floats:
+    features = alignment.features
+    channels = np.column_stack([features[:, POSITION], features[:, FOLDING], alignment.surface.normals])
+    return blur(channels, 1.5)[: size_of(_LEVEL)]
+
+
+def _joint_weights(residuals: Floats) -> Floats:
+    """(patches, atlases) from (points, channels, atlases). They add up to one, and some may be negative."""
+    count = residuals.shape[2]
+    patches = ((residuals[points] * taper[:, None, None]).reshape(-1, count) for points, taper in zip(*_patches(), strict=True))
+    products = np.array([patch.T @ patch for patch in patches], dtype=float) + 1e-9 * np.eye(count)
+    products /= np.einsum("pii->p", products)[:, None, None] / count
+    # The ridge grows with an atlas's own mismatch, so a poor one cannot be used to cancel another.
+    weights = np.linalg.solve(products + np.eye(count) * (_RIDGE * products**3 + 1e-3), np.ones(count))
+    return weights / weights.sum(1, keepdims=True)
+
+
+@cache
+def _patches() -> tuple[Ints, Floats]:
+    gaps, points = KDTree(icosphere(_LEVEL).vertices).query(icosphere(_PATCH_LEVEL).vertices, k=_PATCH_POINTS)
+    return points, np.exp(-((gaps * RADIUS_MM / _PATCH_MM) ** 2) / 2).astype(np.float32)

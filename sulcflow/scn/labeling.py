@@ -12,12 +12,13 @@ from sulcflow.mesh.morphology import make_connected
 from sulcflow.mesh.shapes import icosphere
 from sulcflow.scn.evidence import gather_evidence
 from sulcflow.scn.fitting import fit_network
-from sulcflow.scn.fusion import Atlases, atlas_image, fuse, vote
+from sulcflow.scn.fusion import Atlases, collect_atlases, fuse, vote
 from sulcflow.scn.network import Network, build_network
 from sulcflow.scn.refiner import Refiner, train_refiner
 from sulcflow.scn.shape_model import Appearance, ShapeModel, learn_appearance, learn_shape_model
 from sulcflow.space.description import CURVATURES
 from sulcflow.space.grid import LEVEL, blur
+from sulcflow.space.label_matching import match_labels
 from sulcflow.space.locate import Locator
 from sulcflow.space.registration import Alignment, Correspondence, sample
 
@@ -52,9 +53,9 @@ def region_probabilities(alignment: Alignment, model: LabelModel, variant: str =
         raise unknown_name("labelling variant", variant, VARIANTS)
     if variant in ("paper", "network"):
         return np.eye(len(model.regions))[_network_regions(alignment, model, rigid=variant == "paper")]
-    probabilities = voted = vote(model.atlases.labels, len(model.regions))
+    probabilities = voted = vote(model.atlases.voters, len(model.regions))
     if variant != "vote":
-        probabilities = fuse(alignment.features, model.atlases, len(model.regions))
+        probabilities = fuse(alignment, model.atlases, len(model.regions))
     if variant == "learned":
         probabilities = model.refiner.probabilities(gather_evidence(alignment, voted, probabilities), probabilities)
     return blur(probabilities, _FINAL_BLUR_MM).clip(0)
@@ -75,19 +76,20 @@ def train_labeling(
 ) -> tuple[LabelModel, Floats]:
     """Also gives each hemisphere's probabilities, as they come out without its own subject's labels."""
     count = len(regions)
-    atlases = Atlases(np.array([atlas_image(a.features) for a in alignments], dtype=np.float16), labels.astype(np.int16))
+    match = match_labels(labels)
+    atlases = collect_atlases(alignments, labels, match.warps)
     fused, evidence = [], []
     for alignment, subject in zip(alignments, subjects, strict=True):
-        others = atlases.without(np.flatnonzero(subjects == subject))
-        fused.append(fuse(alignment.features, others, count))
-        evidence.append(gather_evidence(alignment, vote(others.labels, count), fused[-1]))
+        others = atlases.only(np.flatnonzero(subjects != subject))
+        fused.append(fuse(alignment, others, count))
+        evidence.append(gather_evidence(alignment, vote(others.voters, count), fused[-1]))
     refiner = train_refiner(evidence, labels, np.array([a.surface.vertex_areas for a in alignments]), groups, count)
     unseen = [
         blur(refiner.probabilities(own, prior, member=group), _FINAL_BLUR_MM).clip(0).astype(np.float16)
         for own, prior, group in zip(evidence, fused, groups, strict=True)
     ]
 
-    network, landmarks = build_network(alignments, labels, count)
+    network, landmarks = build_network(alignments, match)
     pairs = list(zip(alignments, landmarks, strict=True))
     at_landmarks = np.array([sample(a.features[:, CURVATURES], points) for a, points in pairs])
     appearance = learn_appearance(at_landmarks, np.concatenate([a.features[::16, CURVATURES] for a in alignments]))

@@ -1,0 +1,1 @@
+"""The common space: pose, spherical map and registration to a group template."""

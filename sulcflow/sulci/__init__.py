@@ -1,0 +1,1 @@
+"""Joint detection of named sulci (Shi et al. 2007)."""

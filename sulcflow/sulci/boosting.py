@@ -36,6 +36,7 @@ class Boosted:
 
 
 def stack(classifiers: list[Boosted]) -> Boosted:
+    """One record for any number of classifiers, which indexing takes apart again."""
     return Boosted(*(np.array([getattr(c, name) for c in classifiers]) for name in ("points", "planes", "votes")))
 
 

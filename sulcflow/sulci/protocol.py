@@ -24,6 +24,10 @@ class Definition:
     runs: str
     neighbours: tuple[str, ...]
 
+    @property
+    def regions(self) -> set[str]:
+        return {*self.through, *(name for border in self.borders for side in border for name in side)}
+
     def separates(self, regions: Sequence[str]) -> Ints:
         """(regions, regions) 1 where the row is on the first side of a border and the column on the second; -1 for the reverse."""
         table = np.zeros((len(regions), len(regions)), dtype=int)
@@ -47,10 +51,8 @@ class Protocol:
         return sorted({(min(pair), max(pair)) for pair in named if pair[0] != pair[1]})
 
     def require_regions(self, regions: Sequence[str]) -> None:
-        for sulcus in self.sulci:
-            for name in (*sulcus.through, *(name for border in sulcus.borders for side in border for name in side)):
-                if name not in regions:
-                    raise unknown_name("region", name, regions)
+        for name in sorted(set().union(*(sulcus.regions for sulcus in self.sulci)) - set(regions)):
+            raise unknown_name("region", name, regions)
 
 
 def fundus_speed(curvature: Floats) -> Floats:

@@ -1,0 +1,1 @@
+"""One thin Nipype interface per method: each reads files, calls the method, and writes."""

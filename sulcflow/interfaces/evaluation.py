@@ -1,0 +1,135 @@
+"""Interfaces of the cross-validation."""
+
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from nipype.interfaces.base import File, traits
+
+from sulcflow.arrays import Floats, Ints
+from sulcflow.interfaces.base import Inputs, MeshInputs, ModelInputs, Step, required, text
+from sulcflow.io.curves import read_vertex_lines
+from sulcflow.io.files import write_json
+from sulcflow.io.tables import write_table
+from sulcflow.io.text import read_json
+from sulcflow.io.vertex_data import read_annotation
+from sulcflow.measures.accuracy import border_points
+from sulcflow.measures.evaluation import best_candidate_error, border_distances, score_regions, score_sulci
+from sulcflow.mesh.chains import smooth_points
+from sulcflow.parameters import DEFAULTS
+from sulcflow.scn.labeling import VARIANTS, label_mesh, region_probabilities
+from sulcflow.space.description import Description
+from sulcflow.space.registration import Correspondence, align
+from sulcflow.sulci.candidates import POINTS, mean_distances
+from sulcflow.sulci.detection import sample_spaces
+from sulcflow.sulci.scene import build_scene, curves_on_grid
+from sulcflow.sulci.tracing import detect_sulci
+
+_QUANTILES = (50, 70, 90)
+_BEST_ON_GRID = 10
+
+
+class _ScoreInputs(MeshInputs, ModelInputs):
+    description = required("from DescribeShape")
+    annotation = required("the true labels")
+    curves = traits.List(File(exists=True), usedefault=True, desc="the user's true curves")
+    curve_names = text("the files' names, which can name sulci and so belong in the hash")
+    uses_curves = traits.Bool(False, usedefault=True, desc="whether the user's curves, and not the labels, are the truth")
+
+
+class ScoreHemisphere(Step):
+    """Run every variant on one hemisphere, and compare it with the truth."""
+
+    input_spec = _ScoreInputs
+
+    def compute(self, folder: Path) -> Path:
+        model, surface, description = self.model, self.mesh.surface, self.record("description", Description)
+        link = Correspondence(surface, description.sphere, align(description, model.template))
+        labels, names = read_annotation(self.path("annotation"), len(self.mesh.from_input))
+        regions = list(dict.fromkeys([*model.labeling.regions, *names]))
+        truth = np.array([regions.index(name) for name in names])[labels[self.mesh.to_input]]
+        probabilities = {variant: region_probabilities(link.alignment, model.labeling, variant) for variant in VARIANTS}
+        believed = probabilities[DEFAULTS.labeling].astype(np.float16).astype(float)  # as the workflow stores them
+        scores: dict[str, Any] = {"regions": [], "borders": {}, "sulci": []}
+        for variant, chosen in probabilities.items():
+            labeling = label_mesh(link, self.solver, chosen, believed, model.labeling.regions)
+            scores["regions"] += [{"labeling": variant} | row for row in score_regions(surface, labeling, truth, regions)]
+            scores["borders"][variant] = border_distances(surface, labeling.labels, truth, regions, model.protocol if model.has_sulci else None)
+        if model.has_sulci:
+            scores["sulci"] = self._score_sulci(link, believed, truth, regions)
+        return write_json(folder / "scores.json", scores, compact=True)
+
+    def _score_sulci(self, link: Correspondence, probabilities: Floats, truth: Ints, regions: list[str]) -> list[dict[str, Any]]:
+        model, protocol = self.model, self.model.protocol
+        scene = build_scene(link.alignment, probabilities, model.labeling.regions, protocol)
+        grid_points, vertices = link.grid_on_mesh.sample(link.surface.vertices), link.surface.vertices
+        given = [line for path in self.inputs.curves for line in read_vertex_lines(Path(path), self.mesh)]
+        derived = curves_on_grid(scene.solver, link.alignment, link.labels_to_grid(truth), regions, protocol)
+        spaces = sample_spaces(scene, model.sulci.locations, model.sulci.starts, model.sulci.ends)
+        references, extra = {}, {}
+        for sulcus, chain, space in zip(protocol.sulci, derived, spaces, strict=True):
+            if self.inputs.uses_curves:
+                kind, reference = "curve", vertices[[v for name, line in given if name == sulcus.name for v in line]]
+            elif sulcus.through:
+                kind, reference = "derived", grid_points[chain]
+            else:
+                kind, reference = "border", border_points(link.surface, truth, regions, sulcus)
+            near = range(len(space.chains))
+            if len(chain) and not self.inputs.uses_curves:
+                errors = mean_distances(np.ascontiguousarray(space.features[:, :, POINTS]), link.alignment.features[chain, POINTS].copy())
+                near = errors.mean(1).argsort()[:_BEST_ON_GRID]
+            best = best_candidate_error([smooth_points(grid_points[space.chains[k]]) for k in near], reference)
+            references[sulcus.name], extra[sulcus.name] = reference, {"reference": kind, "best_candidate_mm": best}
+        return [
+            {"detection": detection} | row | extra[row["name"]]
+            for detection in ("joint", "independent")
+            for row in score_sulci(detect_sulci(link, self.solver, scene, model.sulci, protocol, joint=detection == "joint"), references)
+        ]
+
+
+class _SummaryInputs(Inputs):
+    scores = traits.List(File(exists=True), mandatory=True, desc="from ScoreHemisphere")
+    keys = traits.Any(mandatory=True, desc="the first columns of each hemisphere's rows")
+    folder = text("where the tables go")
+
+
+class WriteEvaluation(Step):
+    """The tables of a cross-validation, and their summary."""
+
+    input_spec = _SummaryInputs
+    _always_run = True
+
+    def compute(self, folder: Path) -> Path:
+        out, regions, sulci, pooled = self.path("folder"), [], [], defaultdict(list)
+        for key, path in zip(self.inputs.keys, self.inputs.scores, strict=True):
+            scores = read_json(Path(path))
+            regions += [key | row for row in scores["regions"]]
+            sulci += [key | row for row in scores["sulci"]]
+            for variant, borders in scores["borders"].items():
+                for name, direction in ((name, direction) for name in borders for direction in ("d_am", "d_ma")):
+                    pooled[variant, name, direction].append(np.array(borders[name][direction], dtype=np.float32))
+        quantiles = [
+            dict(zip(("labeling", "name", "distance"), key, strict=True)) | {f"p{q}_mm": np.percentile(np.concatenate(parts), q) for q in _QUANTILES}
+            for key, parts in pooled.items()
+        ]
+        (out / "summary.json").unlink(missing_ok=True)
+        (out / "sulci.tsv").unlink(missing_ok=True)
+        for name, rows in (("dice", regions), ("borders", quantiles), ("sulci", sulci)):
+            if rows:
+                write_table(out / f"{name}.tsv", rows)
+        return write_json(out / "summary.json", {"format_version": 1, **_summarise(pd.DataFrame(regions), pd.DataFrame(sulci))})
+
+
+def _summarise(regions: pd.DataFrame, sulci: pd.DataFrame) -> dict[str, Any]:
+    by_hemisphere = regions.groupby(["labeling", "participant_id", "session_id", "hemi"], sort=False)["dice"].mean()
+    summary = {"dice": by_hemisphere.groupby("labeling", sort=False).agg(["mean", "min"]).to_dict("index"), "sulci": {}}
+    for detection, rows in sulci.groupby("detection", sort=False) if len(sulci) else ():
+        scored = rows[rows["reference"] != "derived"]  # a curve of our own making is no independent truth
+        summary["sulci"][detection] = {
+            **scored[["error_mm", "d_am_mm", "d_ma_mm", "h_am_mm", "h_ma_mm", "best_candidate_mm"]].astype(float).mean().to_dict(),
+            "missing": int(rows["error_mm"].isna().sum()),
+            "longest_shared_mm": float(rows["longest_shared_mm"].max()),
+        }
+    return summary

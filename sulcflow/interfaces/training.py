@@ -1,0 +1,212 @@
+"""Interfaces that learn a model, part by part."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from nipype.interfaces.base import File, traits
+
+from sulcflow.arrays import Ints
+from sulcflow.errors import InputError, about
+from sulcflow.interfaces.base import FileOutput, Inputs, Step, existing, required, save_array, text
+from sulcflow.io.archive import load_record, save_record
+from sulcflow.io.curves import read_vertex_lines
+from sulcflow.io.files import write_json
+from sulcflow.io.models import write_model
+from sulcflow.io.protocol import protocol_content, read_protocol
+from sulcflow.io.surfaces import InputMesh
+from sulcflow.io.text import read_json
+from sulcflow.io.vertex_data import UNKNOWN, read_annotation
+from sulcflow.scn.labeling import train_labeling
+from sulcflow.space.description import Description
+from sulcflow.space.registration import Alignment, Correspondence
+from sulcflow.space.template import Labelled, labels_on_grid, learn_template
+from sulcflow.sulci.examples import chain_through, protocol_for_curves
+from sulcflow.sulci.protocol import Protocol
+from sulcflow.sulci.scene import build_scene, curves_on_grid
+from sulcflow.sulci.training import train_sulci
+
+_GROUPS = 4
+_LEAST_REGIONS = 3  # fewer have no junction, and so no network
+
+
+@dataclass(frozen=True, eq=False)
+class Cohort:
+    regions: tuple[str, ...]
+    labels: Ints  # (hemispheres, grid points)
+    subjects: Ints
+
+    @property
+    def groups(self) -> Ints:
+        """Parts of a model learn from results on one group that were made without it."""
+        return self.subjects % _GROUPS
+
+
+def _files(description: str, **options: Any) -> Any:
+    return traits.List(File(exists=True), desc=description, **options)
+
+
+class _ShapeInputs(Inputs):
+    meshes = _files("from LoadSurface", mandatory=True)
+    descriptions = _files("from DescribeShape", mandatory=True)
+
+
+class _TemplateInputs(_ShapeInputs):
+    annotations = _files("each hemisphere's labels", mandatory=True)
+    sides = traits.List(traits.Enum("L", "R"), mandatory=True)
+    subjects = traits.List(traits.Int, mandatory=True, desc="the same number for the hemispheres of one person")
+
+
+class _TemplateOutputs(FileOutput):
+    alignments = _files("of each hemisphere to the template of the other subjects")
+    cohort = existing("the labels in the common space")
+
+
+class LearnTemplate(Step):
+    """The group template, and the training hemispheres in its space."""
+
+    input_spec = _TemplateInputs
+    output_spec = _TemplateOutputs
+
+    def compute(self, folder: Path) -> dict[str, Any]:
+        inputs = self.inputs
+        meshes = [load_record(path, InputMesh) for path in inputs.meshes]
+        annotations = [read_annotation(Path(path), len(mesh.from_input)) for path, mesh in zip(inputs.annotations, meshes, strict=True)]
+        regions = (UNKNOWN, *sorted({name for _, names in annotations for name in names[1:]}))
+        subjects, examples = np.unique(inputs.subjects, return_inverse=True)[1], []
+        for index, (mesh, (labels, names)) in enumerate(zip(meshes, annotations, strict=True)):
+            if len(names) <= max(len(regions) / 2, _LEAST_REGIONS - 1):
+                raise InputError(
+                    f"{inputs.annotations[index]}: it has {len(names) - 1} of the {len(regions) - 1} regions. "
+                    "Give at least two regions, under the same names in all hemispheres."
+                )
+            labels = np.array([regions.index(name) for name in names])[labels[mesh.to_input]]
+            description = load_record(inputs.descriptions[index], Description)
+            examples.append(Labelled(mesh.surface, description, labels, inputs.sides[index], subjects[index]))
+        template, alignments = learn_template(examples)
+        for path, side, alignment in zip(inputs.annotations, inputs.sides, alignments, strict=True):
+            with about(path):
+                alignment.require_side(side)
+            if not alignment.fits_well:
+                self.warn(f"{'/'.join(Path(path).parts[-3:])} belongs to a shape that is unlike the others.")
+        return {
+            "out_file": save_record(folder / "template.npz", template, compress=True),
+            "alignments": [str(save_record(folder / f"alignment{k}.npz", own)) for k, own in enumerate(alignments)],
+            "cohort": save_record(folder / "cohort.npz", Cohort(regions, labels_on_grid(examples, alignments), subjects)),
+        }
+
+
+class _CohortInputs(Inputs):
+    alignments = _files("from LearnTemplate", mandatory=True)
+    cohort = required("from LearnTemplate")
+
+
+class _LabelingOutputs(FileOutput):
+    unseen = existing("each hemisphere's probabilities, made without its own labels")
+
+
+class LearnLabeling(Step):
+    """The atlases, the refiner and the curve network."""
+
+    input_spec = _CohortInputs
+    output_spec = _LabelingOutputs
+
+    def compute(self, folder: Path) -> dict[str, Any]:
+        cohort, alignments = self.record("cohort", Cohort), [load_record(path, Alignment) for path in self.inputs.alignments]
+        model, unseen = train_labeling(alignments, cohort.labels, cohort.regions, cohort.subjects, cohort.groups)
+        return {"out_file": save_record(folder / "labeling.npz", model, compress=True), "unseen": save_array(folder / "unseen.npy", unseen)}
+
+
+class _SulciInputs(_CohortInputs, _ShapeInputs):
+    unseen = required("from LearnLabeling")
+    protocol = required("the sulci's definitions")
+    is_default = traits.Bool(False, usedefault=True, desc="whether the protocol may give way to the labels and the curves")
+    curves = traits.List(_files(""), usedefault=True, desc="the user's curves files or .label files of each hemisphere")
+    curve_names = text("the files' names, which can name sulci and so belong in the hash")
+
+
+class _SulciOutputs(FileOutput):
+    protocol = existing("the definitions that were used, as JSON")
+
+
+class LearnSulci(Step):
+    """The locations, end points and potentials of the sulci."""
+
+    input_spec = _SulciInputs
+    output_spec = _SulciOutputs
+
+    def compute(self, folder: Path) -> dict[str, Any] | None:
+        cohort, alignments = self.record("cohort", Cohort), [load_record(path, Alignment) for path in self.inputs.alignments]
+        given = self._given_curves(alignments)
+        if not (protocol := self._protocol(cohort, alignments, given)):
+            self.warn("The labels are not DKT31, so this model knows no sulci. Pass --protocol or --curves to add them.")
+            return None
+        scenes, curves, unseen = [], [], np.load(self.path("unseen"))
+        for index, alignment in enumerate(alignments):
+            scenes.append(scene := build_scene(alignment, unseen[index].astype(float), cohort.regions, protocol))
+            derived = curves_on_grid(scene.solver, alignment, cohort.labels[index], cohort.regions, protocol)
+            curves.append([
+                chain_through(scene.solver, np.array(given[sulcus.name].get(index, []), dtype=int), sulcus.runs) if sulcus.name in given else chain
+                for sulcus, chain in zip(protocol.sulci, derived, strict=True)
+            ])
+        model = train_sulci(scenes, curves, cohort.groups, protocol)
+        return {
+            "out_file": save_record(folder / "sulci.npz", model, compress=True),
+            "protocol": write_json(folder / "protocol.json", protocol_content(protocol)),
+        }
+
+    def _given_curves(self, alignments: list[Alignment]) -> dict[str, dict[int, list[int]]]:
+        """The grid points under each of the user's curves, by name and hemisphere."""
+        given: dict[str, dict[int, list[int]]] = defaultdict(dict)
+        for index, paths in enumerate(self.inputs.curves):
+            mesh, description = load_record(self.inputs.meshes[index], InputMesh), load_record(self.inputs.descriptions[index], Description)
+            on_grid = Correspondence(mesh.surface, description.sphere, alignments[index]).mesh_on_grid.nearest
+            for name, vertices in (line for path in paths for line in read_vertex_lines(Path(path), mesh) if len(line[1])):
+                given[name].setdefault(index, []).extend(on_grid[vertices].tolist())
+        return dict(given)
+
+    def _protocol(self, cohort: Cohort, alignments: list[Alignment], given: dict[str, dict[int, list[int]]]) -> Protocol | None:
+        protocol = read_protocol(self.path("protocol"))
+        if not self.inputs.is_default:
+            with about(self.inputs.protocol):
+                protocol.require_regions(cohort.regions)
+            self.warn(*(f"The curves named {name} are not in the protocol, and were left out." for name in given if name not in protocol.names))
+            return protocol
+        if given:
+            points = {name: [alignments[k].surface.vertices[chain] for k, chain in own.items()] for name, own in given.items()}
+            return protocol_for_curves(points, protocol, cohort.regions)
+        return protocol if all(sulcus.regions <= set(cohort.regions) for sulcus in protocol.sulci) else None
+
+
+class _WriteInputs(Inputs):
+    template = required("from LearnTemplate")
+    cohort = required("from LearnTemplate")
+    labeling = required("from LearnLabeling")
+    sulci = existing("from LearnSulci")
+    protocol = existing("from LearnSulci")
+    folder = text("where the model goes")
+    credit = text("whose data it was trained on")
+    licence = text("that data's licence")
+    warnings = traits.List(traits.Str, usedefault=True, hash_files=False)
+
+
+class _WriteOutputs(FileOutput):
+    model = traits.Str(desc="the model's folder")
+
+
+class WriteModel(Step):
+    """Put the parts in the model's folder. It always runs, so a deleted model returns."""
+
+    input_spec = _WriteInputs
+    output_spec = _WriteOutputs
+    _always_run = True
+
+    def compute(self, folder: Path) -> dict[str, Any]:
+        cohort = self.record("cohort", Cohort)
+        facts = self.settings("credit", "licence") | {"warnings": list(self.inputs.warnings), "regions": cohort.regions}
+        facts |= {"subjects": int(cohort.subjects.max()) + 1, "hemispheres": len(cohort.subjects)}
+        facts |= {"protocol": read_json(self.path("protocol"))} if self.has("protocol") else {}
+        parts = [self.path(name) for name in ("template", "labeling", "sulci") if self.has(name)]
+        return {"out_file": write_model(self.path("folder"), parts, **facts), "model": self.inputs.folder}

@@ -1,0 +1,36 @@
+"""A model's ``model.json``, which can be read without loading the model or any method."""
+
+from pathlib import Path
+from typing import Any
+
+from sulcflow.errors import InputError
+from sulcflow.io.files import sha256
+from sulcflow.io.text import read_json, require_version
+
+FORMAT_VERSION = 1
+MANIFEST = "model.json"
+DATA = Path(__file__).parents[1] / "data"
+DEFAULT_MODEL, DEFAULT_PROTOCOL, DEFAULT_GYRI = DATA / "model", DATA / "protocol.toml", DATA / "gyri.tsv"
+
+
+def read_manifest(folder: Path) -> dict[str, Any]:
+    path = folder / MANIFEST
+    if not path.exists():
+        raise InputError(f"{folder}: it has no {MANIFEST}, so it is no model. Pass a folder made by `sulcflow train`.")
+    content = read_json(path)
+    require_version(path, content, FORMAT_VERSION)
+    if absent := {"checksums", "credit", "licence"} - content.keys():
+        raise InputError(f"{path}: it lacks {', '.join(sorted(absent))}. Copy the model again.")
+    return content
+
+
+def model_digest(folder: Path) -> str:
+    """The manifest's SHA-256, which through its checksums stands for the whole model."""
+    read_manifest(folder)
+    return sha256(folder / MANIFEST)
+
+
+def verified_part(folder: Path, name: str) -> Path:
+    if sha256(folder / name) != read_manifest(folder)["checksums"].get(name):
+        raise InputError(f"{folder / name}: its checksum differs from the one in {MANIFEST}. Copy or train the model again.")
+    return folder / name

@@ -1,0 +1,33 @@
+"""The picture of a medial analysis: ridges and fundi on the object, and its sheets in three slices."""
+
+from pathlib import Path
+
+import numpy as np
+
+from sulcflow.arrays import Floats, Ints, Mask
+from sulcflow.io.label_files import palette
+from sulcflow.medial.analysis import MedialAnalysis
+from sulcflow.mesh.surface import Surface
+from sulcflow.report.figures import Canvas, save_figure
+
+_RIDGE_COLOURS = np.array([(0.85, 0.85, 0.85), (0.88, 0.35, 0.0), (0.0, 0.3, 0.85)])
+
+
+def draw_medial(folder: Path, surface: Surface, ridges: Ints, region: Mask, spacing: Floats, analysis: MedialAnalysis) -> None:
+    """``ridges`` holds 0, RIDGE or FUNDUS for each vertex of the object's surface."""
+    figure, _ = Canvas(surface, np.ones(surface.n_vertices), None).paint(_RIDGE_COLOURS[ridges])
+    save_figure(figure, folder / "desc-ridges_figure.png")
+
+    figure.clear()
+    sheets = analysis.sheets.labels
+    colours = palette(int(sheets.max()) + 1) / 255
+    for axis, axes in enumerate(figure.subplots(1, 3)):
+        others = tuple({0, 1, 2} - {axis})
+        # A little off the middle, where a brain has only its fissure.
+        at = int(np.searchsorted(np.cumsum(region.sum(others)), 0.35 * region.sum()))
+        inside, own, folds = (np.take(volume, at, axis).T for volume in (region, sheets, analysis.sulcal_sheets))
+        picture = np.where(inside[..., None], colours[own], np.where(folds[..., None] > 0, 0.1, 1.0))
+        axes.imshow(picture, interpolation="nearest", aspect=spacing[others[1]] / spacing[others[0]])
+        axes.set_axis_off()
+    figure.subplots_adjust(0, 0, 1, 1, 0)
+    save_figure(figure, folder / "desc-sheets_figure.png")

@@ -1,0 +1,76 @@
+"""Small helpers for stating a workflow."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from nipype import IdentityInterface, Merge, Node, Workflow
+
+from sulcflow.parameters import Parameters
+
+_EXECUTION = {
+    "hash_method": "content",
+    "remove_unnecessary_outputs": False,  # or else a node's hash would depend on what it is connected to
+    "crashfile_format": "txt",
+    "stop_on_first_crash": True,
+    "poll_sleep_duration": 0.05,
+    "create_report": False,
+    "write_provenance": False,
+}
+Links = list[tuple[str, str]]
+
+
+def new_workflow(name: str, *, work_dir: Path | str | None = None) -> Workflow:
+    """An empty workflow whose cache goes by the content of files."""
+    workflow = Workflow(name=name, base_dir=work_dir and str(Path(work_dir).absolute()))
+    workflow.config["execution"] = dict(_EXECUTION)
+    return workflow
+
+
+def node(kind: type, name: str, parameters: Parameters | None = None, **inputs: Any) -> Node:
+    """A step with those of the parameters that it takes. An input that is None is left unset."""
+    interface = kind()
+    taken = {key: value for key, value in asdict(parameters).items() if interface.inputs.trait(key)} if parameters else {}
+    set_inputs(interface, **taken | inputs)
+    return _configured(Node(interface, name=name))
+
+
+def set_inputs(target: Any, **inputs: Any) -> None:
+    for name, value in inputs.items():
+        if value is not None:
+            setattr(target.inputs, name, _plain(value))
+
+
+def ports(inputs: str, outputs: str) -> tuple[Node, Node]:
+    """An ``inputnode`` and an ``outputnode``, from field names with spaces between them."""
+    pairs = (("inputnode", inputs), ("outputnode", outputs))
+    first, second = (Node(IdentityInterface(names.split(), mandatory_inputs=False), name=name) for name, names in pairs)
+    return first, second
+
+
+def gather(workflow: Workflow, name: str, sources: list[tuple[Any, str]]) -> Node:
+    """A node whose output ``out`` lists the values of some outputs."""
+    merge = _configured(Node(Merge(len(sources)), name=name))
+    workflow.connect([(source, merge, [(field, f"in{k + 1}")]) for k, (source, field) in enumerate(sources)])
+    return merge
+
+
+def same(names: str, source: str = "", target: str = "") -> Links:
+    """Links between fields of the same names, which may belong to a node inside a workflow."""
+    return [(f"{source}.{name}".lstrip("."), f"{target}.{name}".lstrip(".")) for name in names.split()]
+
+
+def into(name: str) -> Links:
+    """The link from a step's one result."""
+    return [("out_file", name)]
+
+
+def _configured(step: Node) -> Node:
+    step.config = {"execution": dict(_EXECUTION)}  # also holds inside a user's own workflow
+    return step
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return list(map(_plain, value))
+    return str(value.absolute()) if isinstance(value, Path) else value

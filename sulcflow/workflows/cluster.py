@@ -1,0 +1,95 @@
+"""Run jobs through one of Nipype's plugins, such as SLURM. Each node is a whole job, since its steps take seconds."""
+
+import math
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import yaml
+from nipype import Node
+from nipype.interfaces.base import BaseInterfaceInputSpec, SimpleInterface, TraitedSpec, traits
+from nipype.pipeline import plugins
+
+from sulcflow.errors import InputError, about, unknown_name
+from sulcflow.io.files import parsing
+from sulcflow.io.layout import FAILURE, node_name
+from sulcflow.io.publishing import read_record, record_failure
+from sulcflow.io.text import read_text
+from sulcflow.workflows.building import new_workflow
+from sulcflow.workflows.engines import log_to, run_on_nipype
+from sulcflow.workflows.failures import explain
+from sulcflow.workflows.jobs import Job
+from sulcflow.workflows.runner import Event, Run, compute, conclude, settle
+
+_UNFINISHED = "its job is waiting or running, or the scheduler stopped it. Check its limits on time and memory, and run it again."
+
+
+class _JobInputs(BaseInterfaceInputSpec):
+    job = traits.Instance(Job, mandatory=True, nohash=True)
+    run = traits.Instance(Run, mandatory=True, nohash=True)
+
+
+class _RunJob(SimpleInterface):
+    """Always runs: the job's own workflow holds the cache."""
+
+    input_spec = _JobInputs
+    output_spec = TraitedSpec
+    _always_run = True
+
+    def _run_interface(self, runtime: Any) -> Any:
+        job, run = self.inputs.job, self.inputs.run
+        error = compute(job, run, 1, lambda step: None)
+        conclude(Event(job, "failed" if error else "done", error), run)
+        return runtime
+
+
+def read_plugin(path: Path) -> tuple[str, dict[str, Any]]:
+    """The ``plugin`` and ``plugin_args`` of a YAML or JSON file."""
+    with parsing(path, "a YAML file with `plugin` and `plugin_args`"), about(path):
+        content = yaml.safe_load(read_text(path))
+        known = [name.removesuffix("Plugin") for name in dir(plugins) if name.endswith("Plugin")]
+        for key in content.keys() - {"plugin", "plugin_args", "format_version"}:
+            raise unknown_name("setting", str(key), ["plugin", "plugin_args"])
+        if content["plugin"] not in known:
+            raise unknown_name("Nipype plugin", str(content["plugin"]), known)
+        return content["plugin"], dict(content.get("plugin_args") or {})
+
+
+def run_with_plugin(jobs: Sequence[Job], run: Run, plugin: str, arguments: dict[str, Any]) -> Iterator[Event]:
+    workflow, submitted = new_workflow("jobs", work_dir=run.work_dir / "scheduler" / run.logs.name), []
+    workflow.config["execution"] |= {"stop_on_first_crash": False, "poll_sleep_duration": 2, "crashdump_dir": str(run.logs)}
+    for job in jobs:
+        if settled := settle(job):
+            yield conclude(settled, run)
+            continue
+        step = Node(_RunJob(job=job, run=run), name=node_name(job.destination.prefix), mem_gb=job.memory_gb)
+        if plugin.startswith("SLURM"):
+            step.plugin_args = {"sbatch_args": f"--cpus-per-task=1 --mem={math.ceil(job.memory_gb * 1024)}M"}
+        record_failure(job.destination, job.names, f"{job.main_input}: {_UNFINISHED}")
+        workflow.add_nodes([step])
+        submitted.append(job)
+    if not submitted:
+        return
+    try:
+        if plugin == "MultiProc":
+            limits = {"nprocs": arguments.get("n_procs", run.nprocs), "mem_gb": arguments.get("memory_gb", run.mem_gb)}
+            run_on_nipype(workflow, logs=run.logs, on_step=run.log, **limits)
+        else:
+            log_to(run.logs)
+            workflow.run(plugin, plugin_args={"sbatch_args": ""} | arguments if plugin.startswith("SLURM") else arguments)
+    except Exception as error:  # what became of each job is read from the output folder
+        run.log(f"The plugin {plugin} reported: {error}")
+        if plugin.endswith("Graph") or all(_is_unfinished(job) for job in submitted):
+            raise InputError(f"the plugin {plugin} finished no job: {explain(error, run.log_file)}") from None
+    for job in submitted:
+        if plugin.endswith("Graph"):
+            yield Event(job, "submitted")
+        elif job.destination.path(FAILURE).exists():
+            yield conclude(Event(job, "failed", read_record(job.destination.path(FAILURE))["Reason"]), run)
+        else:
+            yield Event(job, "done")
+
+
+def _is_unfinished(job: Job) -> bool:
+    failure = job.destination.path(FAILURE)
+    return failure.exists() and read_record(failure)["Reason"].endswith(_UNFINISHED)
