@@ -38,8 +38,8 @@ def parameter(name: str) -> Any:
     """The input for one of ``Parameters``."""
     spec = next(spec for spec in fields(Parameters) if spec.name == name)
     if "choices" in spec.metadata:
-        return traits.Enum(*spec.metadata["choices"], usedefault=True, desc=spec.metadata["help"])
-    return traits.Float(spec.default, usedefault=True, desc=spec.metadata["help"])
+        return traits.Enum(*spec.metadata["choices"], usedefault=True, is_parameter=True, desc=spec.metadata["help"])
+    return traits.Float(spec.default, usedefault=True, is_parameter=True, desc=spec.metadata["help"])
 
 
 def text(description: str, default: str = "") -> Any:

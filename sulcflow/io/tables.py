@@ -67,8 +67,9 @@ def read_table(path: Path) -> list[dict[str, str]]:
 
 
 def write_table(path: Path, rows: Iterable[Mapping[str, Any]], columns: Sequence[str] | None = None) -> Path:
-    rows = list(rows)
-    columns = columns or list(dict.fromkeys(name for row in rows for name in row))
+    if columns is None:
+        rows = list(rows)
+        columns = list(dict.fromkeys(name for row in rows for name in row))
     text = io.StringIO()
     writer = csv.writer(text, delimiter="\t", lineterminator="\n")
     writer.writerow(map(format_cell, columns))
@@ -80,7 +81,7 @@ def format_cell(value: Any) -> str:
     if isinstance(value, str):
         text = " ".join(value.split())
         # A spreadsheet would run such a cell as a formula.
-        return "'" + text if text.startswith(tuple("=+-@")) and not is_number(text) else text or MISSING
+        return "'" + text if text.startswith(("=", "+", "-", "@")) and not is_number(text) else text or MISSING
     return MISSING if value is None or not math.isfinite(value) else f"{value:.7g}"
 
 

@@ -67,6 +67,13 @@ QUALITY = {
     "sulci_missing": ("Sulci that were not found.", ""),
     "sulcus_label_distance_mm": ("Mean distance between each sulcus and the labelling's border for it.", "mm"),
 }
+OUTLIERS = {
+    "worst_z": ("The highest robust z-score (median and MAD) among the scores, each signed so that high is bad.", ""),
+    "outlier": ("1 if there is a flag, and else 0.", ""),
+    "flags": ("The scores whose z exceeds 3.5, and a template fit that is poor in any cohort.", ""),
+}
+GROUP_KEYS = {"participant_id": ("The subject.", ""), "session_id": ("The session, if there is one.", ""), "hemi": ("L or R.", "")}
+STATUS = {"status": ("done, failed or missing.", ""), "reason": ("Why it is not done.", "")}
 TABLES = {"sulci": SULCI, "scn": SCN, "gyri": GYRI, "lobes": GYRI, "hemisphere": HEMISPHERE}
 
 

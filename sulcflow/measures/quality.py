@@ -10,7 +10,7 @@ from sulcflow.measures.anatomy import Missing, Row
 from sulcflow.measures.definitions import QUALITY
 from sulcflow.mesh.surface import Surface
 from sulcflow.scn.labeling import Labeling
-from sulcflow.space.registration import Alignment
+from sulcflow.space.registration import POOR_FIT, Alignment
 from sulcflow.sulci.protocol import Protocol
 from sulcflow.sulci.tracing import Sulcus
 
@@ -57,12 +57,14 @@ def rank_outliers(scores: Mapping[str, Floats]) -> tuple[Floats, list[list[str]]
     worst, flags = np.full(count, np.nan), [list[str]() for _ in range(count)]
     for name, bad in _BAD.items():
         values = scores[name]
+        is_flagged = (values < POOR_FIT) & (name == "template_fit")
         if np.isfinite(values).sum() >= LEAST_COHORT:
             deviations = values - np.nanmedian(values)
             z = np.sign(bad) * deviations / max(1.4826 * np.nanmedian(np.abs(deviations)), abs(bad))
             worst = np.fmax(worst, z)
-            for index in np.flatnonzero(z > OUTLIER_Z):
-                flags[index].append(name)
+            is_flagged |= z > OUTLIER_Z
+        for index in np.flatnonzero(is_flagged):
+            flags[index].append(name)
     return worst, flags
 
 

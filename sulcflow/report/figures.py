@@ -1,5 +1,6 @@
 """Lateral, medial and ventral pictures of a hemisphere."""
 
+from io import BytesIO
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ from matplotlib.figure import Figure
 from scipy import ndimage
 
 from sulcflow.arrays import Floats, Ints
+from sulcflow.io.label_files import palette
 from sulcflow.mesh.surface import Surface
 from sulcflow.report.layers import Layer
 from sulcflow.report.raster import View
@@ -44,7 +46,7 @@ class Canvas:
             spots = _region_spots(view, layer.regions) if layer.regions is not None else _line_spots(view, layer)
             for entry, spot in spots.items() if layer.is_named else ():
                 axes.text(*(spot + shift), layer.names[entry], size=7, ha="center", va="center", bbox=_PLATE, parse_math=False)
-        save_figure(figure, path)
+        path.write_bytes(png_of(figure))
 
     def paint(self, colours: Floats) -> tuple[Figure, Axes]:
         """The views in (n, 3) vertex colours, and axes over them that count in pixels."""
@@ -58,8 +60,17 @@ class Canvas:
         return figure, axes
 
 
-def save_figure(figure: Figure, path: Path) -> None:
-    FigureCanvasAgg(figure).print_png(path, metadata={"Software": None}, pil_kwargs={"compress_level": 3})
+def draw_frequencies(path: Path, surface: Surface, shares: Floats, side: str) -> None:
+    """(sulci, n) shares from 0 to 1. Each vertex takes the colour of its most frequent sulcus."""
+    tints, strength = palette(len(shares) + 1)[1 + shares.argmax(0)] / 255, np.sqrt(shares.max(0))[:, None]
+    figure, _ = Canvas(surface, np.ones(surface.n_vertices), side).paint(strength * tints + 0.95 * (1 - strength))
+    path.write_bytes(png_of(figure))
+
+
+def png_of(figure: Figure) -> bytes:
+    stream = BytesIO()
+    FigureCanvasAgg(figure).print_png(stream, metadata={"Software": None}, pil_kwargs={"compress_level": 3})
+    return stream.getvalue()
 
 
 def _line_spots(view: View, layer: Layer) -> dict[int, Floats]:

@@ -8,7 +8,7 @@ from sulcflow.arrays import Floats, Ints, Mask
 from sulcflow.io.label_files import palette
 from sulcflow.medial.analysis import MedialAnalysis
 from sulcflow.mesh.surface import Surface
-from sulcflow.report.figures import Canvas, save_figure
+from sulcflow.report.figures import Canvas, png_of
 
 _RIDGE_COLOURS = np.array([(0.85, 0.85, 0.85), (0.88, 0.35, 0.0), (0.0, 0.3, 0.85)])
 
@@ -16,7 +16,7 @@ _RIDGE_COLOURS = np.array([(0.85, 0.85, 0.85), (0.88, 0.35, 0.0), (0.0, 0.3, 0.8
 def draw_medial(folder: Path, surface: Surface, ridges: Ints, region: Mask, spacing: Floats, analysis: MedialAnalysis) -> None:
     """``ridges`` holds 0, RIDGE or FUNDUS for each vertex of the object's surface."""
     figure, _ = Canvas(surface, np.ones(surface.n_vertices), None).paint(_RIDGE_COLOURS[ridges])
-    save_figure(figure, folder / "desc-ridges_figure.png")
+    (folder / "desc-ridges_figure.png").write_bytes(png_of(figure))
 
     figure.clear()
     sheets = analysis.sheets.labels
@@ -30,4 +30,4 @@ def draw_medial(folder: Path, surface: Surface, ridges: Ints, region: Mask, spac
         axes.imshow(picture, interpolation="nearest", aspect=spacing[others[1]] / spacing[others[0]])
         axes.set_axis_off()
     figure.subplots_adjust(0, 0, 1, 1, 0)
-    save_figure(figure, folder / "desc-sheets_figure.png")
+    (folder / "desc-sheets_figure.png").write_bytes(png_of(figure))

@@ -20,7 +20,7 @@ _CORRIDOR_MM = 8.0
 _CORRIDOR_LOCATION = 0.02
 
 # The columns of a curve's features.
-POINTS, BENDING, SUPPORT, OFF_BORDER = slice(0, 3), 6, 8, 10
+POINTS, BENDING, SUPPORT = slice(0, 3), 6, 8
 RELATION = slice(0, 6)
 
 

@@ -9,6 +9,7 @@ from scipy import sparse
 from scipy.special import log_softmax, ndtr
 
 from sulcflow.arrays import Floats, Ints
+from sulcflow.mesh.chains import resample
 from sulcflow.space.grid import refine
 from sulcflow.sulci.belief import propagate_beliefs
 from sulcflow.sulci.boosting import Boosted, log_potential
@@ -20,6 +21,7 @@ GOOD_ERROR_MM = 3.0
 _SHORTLIST = 80
 _FREE_OVERLAP_MM = 6.0
 _COMPATIBILITY_WEIGHT = 0.3
+_STRAYING_MM = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +51,11 @@ def choose_curves(scene: Scene, spaces: list[SampleSpace], model: SulciModel, pr
     present = [index for index, space in enumerate(spaces) if space.chains]
     shortlists, evidence = [], []
     for index in present:
-        local = log_potential(model.evidence[index].decide(spaces[index].features))
+        features = spaces[index].features
+        local = log_potential(model.evidence[index].decide(features))
+        if len(border := scene.alignment.features[scene.borders[index], POINTS]) > 1:
+            # The labelling draws on far more data than the boosted evidence, so a curve needs a reason to leave its border.
+            local -= mean_distances(np.ascontiguousarray(features[:, :, POINTS]), resample(border).astype(np.float32)).mean(1) / _STRAYING_MM
         best = np.argsort(-local, kind="stable")[:_SHORTLIST]
         shortlists.append(spaces[index].subset(best))
         evidence.append(log_softmax(local[best]))

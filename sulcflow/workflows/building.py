@@ -1,6 +1,5 @@
 """Small helpers for stating a workflow."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -30,7 +29,7 @@ def new_workflow(name: str, *, work_dir: Path | str | None = None) -> Workflow:
 def node(kind: type, name: str, parameters: Parameters | None = None, **inputs: Any) -> Node:
     """A step with those of the parameters that it takes. An input that is None is left unset."""
     interface = kind()
-    taken = {key: value for key, value in asdict(parameters).items() if interface.inputs.trait(key)} if parameters else {}
+    taken = {key: getattr(parameters, key) for key in interface.inputs.traits(is_parameter=True)} if parameters else {}
     set_inputs(interface, **taken | inputs)
     return _configured(Node(interface, name=name))
 

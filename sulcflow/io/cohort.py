@@ -1,0 +1,75 @@
+"""Find the finished hemispheres in an output folder, and what made them."""
+
+import json
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from sulcflow.errors import InputError
+from sulcflow.io.files import parsing
+from sulcflow.io.layout import FAILURE, anat_folders
+from sulcflow.io.publishing import read_record
+from sulcflow.io.tables import read_table
+
+_NAME = re.compile(r"(sub-([^_]+)(?:_ses-([^_]+))?(?:_hemi-([LR]))?)_(.+)")
+Key = tuple[str, str, str]  # subject, session and side
+
+
+@dataclass(frozen=True)
+class Finished:
+    key: Key
+    stem: Path  # the folder, and the start of the files' names
+    endings: set[str]
+
+    def path(self, ending: str) -> Path:
+        return self.stem.with_name(f"{self.stem.name}_{ending}")
+
+    def table(self, name: str) -> list[dict[str, str]]:
+        """Empty if that workflow did not run."""
+        if f"desc-{name}.tsv" not in self.endings:
+            return []
+        with parsing(path := self.path(f"desc-{name}.tsv"), "one of sulcflow's tables"):
+            rows = read_table(path)
+            if not rows or any(None in row or None in row.values() or "name" not in row for row in rows):
+                raise ValueError("its rows do not match its header")
+        return rows
+
+    def provenance(self) -> dict[str, Any]:
+        """From the sidecar of its first table; all of a job's are the same."""
+        path = self.path(min(ending for ending in self.endings if ending.endswith("_morph.tsv"))).with_suffix(".json")
+        with parsing(path, "one of sulcflow's sidecars"):
+            return dict(read_record(path)["Provenance"])
+
+
+def find_results(out: Path) -> tuple[list[Finished], dict[Key, str]]:
+    """The hemispheres that have tables, and the reasons of the jobs that failed or were cut off."""
+    finished, failures = [], {}
+    for folder in anat_folders(out):
+        jobs: dict[tuple[str, Key], set[str]] = defaultdict(set)
+        for match in filter(None, (_NAME.fullmatch(path.name) for path in folder.iterdir())):
+            jobs[match[1], (match[2], match[3] or "", match[4] or "")].add(match[5])
+        for (prefix, key), endings in jobs.items():
+            if FAILURE in endings:
+                failures[key] = read_record(folder / f"{prefix}_{FAILURE}")["Reason"]
+            elif any(ending.endswith("_morph.tsv") for ending in endings):
+                finished.append(Finished(key, folder / prefix, endings))
+    return sorted(finished, key=lambda result: result.key), failures
+
+
+def differences(results: Sequence[Finished], provenances: Sequence[dict[str, Any]]) -> list[str]:
+    """Each setting that is not the same for all, with an example of each of its values."""
+    values: dict[str, dict[str, str]] = defaultdict(dict)
+    for result, provenance in zip(results, provenances, strict=True):
+        settings = {"model": provenance["ModelDigest"], "sulcflow version": provenance["Software"]["sulcflow"], **provenance["Parameters"]}
+        for name, value in settings.items():
+            values[name].setdefault(json.dumps(value).strip('"'), result.stem.name)
+    mixed = {name: examples for name, examples in values.items() if len(examples) > 1}
+    return [f"{name} ({', '.join(f'{value[:12]} in {where}' for value, where in list(found.items())[:3])})" for name, found in mixed.items()]
+
+
+def refuse_mixing(out: Path, mixed: list[str]) -> None:
+    if mixed:
+        raise InputError(f"{out}: its results differ in {'; '.join(mixed)}. Run the participant level again for all, or pass --allow-mixed.")

@@ -1,0 +1,47 @@
+"""Where each sulcus lies across a cohort, on the template's surface."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sulcflow.arrays import Floats
+from sulcflow.io.cohort import Finished
+from sulcflow.io.files import parsing, write_json
+from sulcflow.io.label_files import write_shape_gifti, write_surface_gifti
+from sulcflow.io.models import Model
+from sulcflow.io.text import read_json
+from sulcflow.mesh.shapes import icosphere
+from sulcflow.report.figures import draw_frequencies
+from sulcflow.space.description import INFLATED
+from sulcflow.space.grid import LEVEL, refine
+
+_CURVES = "desc-sulci_curves.json"
+
+
+def write_sulcus_maps(folder: Path, results: Sequence[Finished], model: Path, provenance: dict[str, Any]) -> None:
+    grid = icosphere(LEVEL)
+    for side, mirror in (("L", 1), ("R", -1)):
+        if not (own := [result for result in results if result.key[2] == side and _CURVES in result.endings]):
+            continue
+        shares = {name: count / len(own) for name, count in _count(own).items()}
+        shape = grid.moved(refine(Model(model).template.stage(LEVEL - 1)[0][:, INFLATED]) * [mirror, 1, 1])
+        write_surface_gifti(folder / f"hemi-{side}_desc-template_inflated.surf.gii", shape.vertices, shape.faces[:, ::mirror], side)
+        write_json(folder / f"hemi-{side}_desc-template_inflated.json", {"Description": "The template's mean inflated shape.", "Provenance": provenance})
+        write_shape_gifti(folder / f"hemi-{side}_desc-sulci_map.shape.gii", shares, side)
+        description = "For each sulcus, the share of the hemispheres in which it passes through a template vertex or one next to it."
+        write_json(folder / f"hemi-{side}_desc-sulci_map.json", {"Description": description, "Hemispheres": len(own), "Provenance": provenance})
+        draw_frequencies(folder / f"hemi-{side}_desc-sulci_figure.png", shape, np.array(list(shares.values())), side)
+
+
+def _count(results: Sequence[Finished]) -> dict[str, Floats]:
+    grid = icosphere(LEVEL)
+    neighbours, counts = grid.edge_matrix(np.ones(len(grid.edges))), defaultdict[str, Floats](lambda: np.zeros(grid.n_vertices))
+    for result in results:
+        with parsing(result.path(_CURVES), "one of sulcflow's curves files"):
+            for curve in read_json(result.path(_CURVES))["curves"]:
+                points = np.array(curve["template_vertices"], dtype=int)
+                counts[curve["name"]][np.append(points, neighbours[points].indices)] += 1
+    return counts
