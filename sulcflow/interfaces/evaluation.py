@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 from nipype.interfaces.base import File, traits
 
-from sulcflow.arrays import Floats, Ints
+from sulcflow.arrays import Ints
+from sulcflow.hemisphere import Registered
 from sulcflow.interfaces.base import Inputs, MeshInputs, ModelInputs, Step, required, text
 from sulcflow.io.curves import read_vertex_lines
 from sulcflow.io.files import write_json
@@ -18,14 +19,12 @@ from sulcflow.io.vertex_data import read_annotation
 from sulcflow.measures.accuracy import border_points
 from sulcflow.measures.evaluation import best_candidate_error, border_distances, score_regions, score_sulci
 from sulcflow.mesh.chains import smooth_points
-from sulcflow.parameters import DEFAULTS
-from sulcflow.scn.labeling import VARIANTS, label_mesh, region_probabilities
+from sulcflow.scn.labeling import VARIANTS
 from sulcflow.space.description import Description
 from sulcflow.space.registration import Correspondence, align
 from sulcflow.sulci.candidates import POINTS, mean_distances
 from sulcflow.sulci.detection import sample_spaces
-from sulcflow.sulci.scene import build_scene, curves_on_grid
-from sulcflow.sulci.tracing import detect_sulci
+from sulcflow.sulci.scene import curves_on_grid
 
 _QUANTILES = (50, 70, 90)
 _BEST_ON_GRID = 10
@@ -46,24 +45,21 @@ class ScoreHemisphere(Step):
 
     def compute(self, folder: Path) -> Path:
         model, surface, description = self.model, self.mesh.surface, self.record("description", Description)
-        link = Correspondence(surface, description.sphere, align(description, model.template))
+        hemisphere = Registered(Correspondence(surface, description.sphere, align(description, model.template)), model)
         labels, names = read_annotation(self.path("annotation"), len(self.mesh.from_input))
         regions = list(dict.fromkeys([*model.labeling.regions, *names]))
         truth = np.array([regions.index(name) for name in names])[labels[self.mesh.to_input]]
-        probabilities = {variant: region_probabilities(link.alignment, model.labeling, variant) for variant in VARIANTS}
-        believed = probabilities[DEFAULTS.labeling].astype(np.float16).astype(float)  # as the workflow stores them
         scores: dict[str, Any] = {"regions": [], "borders": {}, "sulci": []}
-        for variant, chosen in probabilities.items():
-            labeling = label_mesh(link, self.solver, chosen, believed, model.labeling.regions)
+        for variant in VARIANTS:
+            labeling = hemisphere.label(labeling=variant)
             scores["regions"] += [{"labeling": variant} | row for row in score_regions(surface, labeling, truth, regions)]
             scores["borders"][variant] = border_distances(surface, labeling.labels, truth, regions, model.protocol if model.has_sulci else None)
         if model.has_sulci:
-            scores["sulci"] = self._score_sulci(link, believed, truth, regions)
+            scores["sulci"] = self._score_sulci(hemisphere, truth, regions)
         return write_json(folder / "scores.json", scores, compact=True)
 
-    def _score_sulci(self, link: Correspondence, probabilities: Floats, truth: Ints, regions: list[str]) -> list[dict[str, Any]]:
-        model, protocol = self.model, self.model.protocol
-        scene = build_scene(link.alignment, probabilities, model.labeling.regions, protocol)
+    def _score_sulci(self, hemisphere: Registered, truth: Ints, regions: list[str]) -> list[dict[str, Any]]:
+        model, protocol, link, scene = self.model, self.model.protocol, hemisphere.link, hemisphere.scene
         grid_points, vertices = link.grid_on_mesh.sample(link.surface.vertices), link.surface.vertices
         given = [line for path in self.inputs.curves for line in read_vertex_lines(Path(path), self.mesh)]
         derived = curves_on_grid(scene.solver, link.alignment, link.labels_to_grid(truth), regions, protocol)
@@ -85,7 +81,7 @@ class ScoreHemisphere(Step):
         return [
             {"detection": detection} | row | extra[row["name"]]
             for detection in ("joint", "independent")
-            for row in score_sulci(detect_sulci(link, self.solver, scene, model.sulci, protocol, joint=detection == "joint"), references)
+            for row in score_sulci(hemisphere.sulci(detection=detection), references)
         ]
 
 

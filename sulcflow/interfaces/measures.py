@@ -1,6 +1,5 @@
 """Interfaces that measure a hemisphere and score its quality."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np

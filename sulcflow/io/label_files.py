@@ -1,7 +1,8 @@
 """Write labels and overlays as GIFTI and in FreeSurfer's formats."""
 
-import colorsys
 from collections.abc import Sequence
+from functools import cache
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -16,17 +17,17 @@ from sulcflow.io.tables import format_cell
 _STRUCTURES = {"L": "CortexLeft", "R": "CortexRight"}
 
 
+@cache
 def palette(count: int) -> Ints:
     """(count, 3) colours from 0 to 255, grey first. None is black or repeated, which an annot could not store."""
-    colours = {(200, 200, 200): None}
-    for index in range(1, count):
-        hue, step = index * 0.61803399 % 1, index % 3
-        red, green, blue = (round(255 * part) for part in colorsys.hsv_to_rgb(hue, 0.85 - 0.2 * step, 0.8 + 0.1 * (index % 2 + step // 2)))
-        packed = red << 16 | green << 8 | blue
-        while (colour := (packed >> 16 & 255, packed >> 8 & 255, packed & 255)) in colours:
-            packed += 1
-        colours[colour] = None
-    return np.array(list(colours))
+    cube = np.array(list(product(range(40, 256, 30), repeat=3)))
+    cube = cube[(np.ptp(cube, axis=1) >= 60) & (cube.sum(1) > 260)]
+    colours, gaps = [np.array([200, 200, 200])], np.full(len(cube), np.inf)
+    while len(colours) < min(count, len(cube) + 1):  # each as far as possible from those before it
+        gaps = np.minimum(gaps, (cube - colours[-1]) ** 2 @ (3, 4, 2))
+        colours.append(cube[gaps.argmax()])
+    turn, place = np.divmod(np.arange(count - 1), len(cube))
+    return np.vstack([colours[0], np.array(colours)[place + 1] - np.column_stack(np.unravel_index(turn, (9, 9, 30)))])
 
 
 def write_label_gifti(path: Path, labels: Ints, names: Sequence[str], side: str | None) -> Path:

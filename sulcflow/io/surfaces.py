@@ -7,13 +7,13 @@ from pathlib import Path
 
 import nibabel as nib
 import numpy as np
+from scipy.spatial import KDTree
 
 from sulcflow.arrays import Floats, Ints, dot, norm
 from sulcflow.errors import InputError, about
 from sulcflow.io.files import parsing
 from sulcflow.io.headers import MAX_VERTICES, is_gifti, load_gifti, require_within
 from sulcflow.io.text import read_text
-from sulcflow.io.vertex_data import require_length
 from sulcflow.mesh.repair import Repaired, repair
 from sulcflow.mesh.surface import Surface, check_arrays
 
@@ -22,6 +22,7 @@ WORLD = "the world coordinates of the input file"
 _TRIANGLES = b"\xff\xff\xfe"
 _SIZE_RANGE_MM = (2.0, 1000.0)
 _THICKEST_MM = 8.0
+_MOST_INSIDE = 0.1  # the share of a pial surface that may lie under the white one
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,13 +65,16 @@ def read_surface(path: Path) -> InputMesh:
 
 
 def read_pial(path: Path, white: InputMesh) -> Surface:
-    """The pial surface on the white one's triangles."""
+    """The pial surface: on the white one's triangles if it has as many vertices, and else on its own."""
     vertices = read_mesh(path).vertices
-    require_length(path, len(vertices), len(white.from_input))
-    pial = white.surface.moved(vertices[white.to_input])
-    rise = np.median(dot(pial.vertices - white.surface.vertices, white.surface.normals))
-    gap = np.median(norm(pial.vertices - white.surface.vertices))
-    if not 0.3 * gap < rise <= gap <= _THICKEST_MM:
+    if len(vertices) == len(white.from_input):
+        pial, below = white.surface.moved(vertices[white.to_input]), np.arange(white.surface.n_vertices)
+    else:
+        pial = read_surface(path).surface
+        below = KDTree(white.surface.vertices).query(pial.vertices)[1]
+    offsets = pial.vertices - white.surface.vertices[below]
+    rise, gap = dot(offsets, white.surface.normals[below]), np.median(norm(offsets))
+    if not 0.3 * gap < np.median(rise) <= gap <= _THICKEST_MM or np.mean(rise < -0.3) > _MOST_INSIDE:
         raise InputError(f"{path}: it does not lie just outside the white surface. Pass the matching pial surface, in the same frame.")
     return pial
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from sulcflow.arrays import Floats, Mask, dot, norm
+from sulcflow.arrays import Floats, Ints, Mask, dot, norm
 from sulcflow.mesh.chains import smooth_points
 from sulcflow.mesh.surface import Surface
 from sulcflow.skeleton.branches import Skeleton
@@ -41,14 +41,27 @@ class Anatomy:
     def thickness(self) -> Floats | None:
         if self.given_thickness is not None or self.pial is None:
             return self.given_thickness
-        white, pial = self.white.vertices, self.pial.vertices
-        return (KDTree(pial, balanced_tree=False).query(white)[0] + KDTree(white, balanced_tree=False).query(pial)[0]) / 2
+        outward, nearest = KDTree(self.pial.vertices, balanced_tree=False).query(self.white.vertices)
+        inward = KDTree(self.white.vertices, balanced_tree=False).query(self.pial.vertices)[0]
+        return (outward + (inward if self.is_paired else inward[nearest])) / 2
 
     @cached_property
-    def grey_volumes(self) -> Floats | None:
+    def is_paired(self) -> bool:
+        """Whether each white vertex has its pial one."""
+        return self.pial is not None and np.array_equal(self.pial.faces, self.white.faces)
+
+    @cached_property
+    def white_under_pial(self) -> Ints:
+        """The white vertex that each pial one belongs to."""
+        if self.pial is None or self.is_paired:
+            return np.arange(self.white.n_vertices)
+        return KDTree(self.white.vertices).query(self.pial.vertices)[1]
+
+    @cached_property
+    def grey_volumes(self) -> Floats | Missing:
         """A third of the prism over each triangle, at each of its vertices."""
-        if self.pial is None:
-            return None
+        if self.pial is None or not self.is_paired:
+            return NO_PIAL if self.pial is None else Missing("the pial surface has other triangles than the white one")
         halfway = self.white.moved((self.white.vertices + self.pial.vertices) / 2)
         # Simpson's rule is exact here, since a cross-section is quadratic in its height.
         sections = (self.white.face_vectors + 4 * halfway.face_vectors + self.pial.face_vectors) / 6

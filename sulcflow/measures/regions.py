@@ -12,10 +12,11 @@ from sulcflow.scn.labeling import Labeling
 
 def measure_region(anatomy: Anatomy, region: Mask) -> Row:
     """The columns of ``definitions.REGIONS`` for a region that is not empty."""
+    volumes = anatomy.grey_volumes
     return {
         "area_mm2": anatomy.white.vertex_areas[region].sum(),
         "thickness_mm": anatomy.mean(anatomy.thickness, region),
-        "grey_volume_mm3": NO_PIAL if anatomy.grey_volumes is None else anatomy.grey_volumes[region].sum(),
+        "grey_volume_mm3": volumes if isinstance(volumes, Missing) else volumes[region].sum(),
         "curvature_per_mm": anatomy.mean(anatomy.curvature, region),
         "crown_length_mm": anatomy.crown_lengths[region].sum(),
     }

@@ -40,7 +40,7 @@ def measure_sulci(anatomy: Anatomy, solver: FastMarching, sulci: Sequence[Sulcus
             "normalised_length_mm": length * np.sqrt(STANDARD_AREA_MM2 / anatomy.white.area),
             "mean_depth_mm": profile.mean(),
             "max_depth_mm": profile.max(),
-            "width_mm": NO_PIAL if pial is None else bank_gap(*pial, fold),
+            "width_mm": NO_PIAL if pial is None else bank_gap(*pial, fold[anatomy.white_under_pial]),
             "fold_area_mm2": anatomy.white.vertex_areas[fold].sum() if fold.any() else no_fold,
             "thickness_mm": anatomy.mean(anatomy.thickness, fold) if fold.any() else no_fold,
             "interruptions": len(sulcus.interruptions),

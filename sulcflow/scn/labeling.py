@@ -10,6 +10,7 @@ from sulcflow.errors import unknown_name
 from sulcflow.mesh.geodesics import FastMarching
 from sulcflow.mesh.morphology import make_connected
 from sulcflow.mesh.shapes import icosphere
+from sulcflow.mesh.smoothing import smooth
 from sulcflow.scn.evidence import gather_evidence
 from sulcflow.scn.fitting import fit_network
 from sulcflow.scn.fusion import Atlases, collect_atlases, fuse, vote
@@ -17,7 +18,7 @@ from sulcflow.scn.network import Network, build_network
 from sulcflow.scn.refiner import Refiner, train_refiner
 from sulcflow.scn.shape_model import Appearance, ShapeModel, learn_appearance, learn_shape_model
 from sulcflow.space.description import CURVATURES
-from sulcflow.space.grid import LEVEL, blur
+from sulcflow.space.grid import LEVEL
 from sulcflow.space.label_matching import match_labels
 from sulcflow.space.locate import Locator
 from sulcflow.space.registration import Alignment, Correspondence, sample
@@ -58,7 +59,7 @@ def region_probabilities(alignment: Alignment, model: LabelModel, variant: str =
         probabilities = fuse(alignment, model.atlases, len(model.regions))
     if variant == "learned":
         probabilities = model.refiner.probabilities(gather_evidence(alignment, voted, probabilities), probabilities)
-    return blur(probabilities, _FINAL_BLUR_MM).clip(0)
+    return smooth(alignment.surface, probabilities, _FINAL_BLUR_MM).clip(0)
 
 
 def label_mesh(link: Correspondence, solver: FastMarching, chosen: Floats, believed: Floats, regions: Sequence[str]) -> Labeling:
@@ -85,8 +86,8 @@ def train_labeling(
         evidence.append(gather_evidence(alignment, vote(others.voters, count), fused[-1]))
     refiner = train_refiner(evidence, labels, np.array([a.surface.vertex_areas for a in alignments]), groups, count)
     unseen = [
-        blur(refiner.probabilities(own, prior, member=group), _FINAL_BLUR_MM).clip(0).astype(np.float16)
-        for own, prior, group in zip(evidence, fused, groups, strict=True)
+        smooth(alignment.surface, refiner.probabilities(own, prior, member=group), _FINAL_BLUR_MM).clip(0).astype(np.float16)
+        for alignment, own, prior, group in zip(alignments, evidence, fused, groups, strict=True)
     ]
 
     network, landmarks = build_network(alignments, match)

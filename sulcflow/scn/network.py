@@ -12,13 +12,9 @@ from scipy.spatial import KDTree
 from sulcflow.arrays import Floats, Ints, dot, unit
 from sulcflow.mesh.borders import trace_borders
 from sulcflow.mesh.chains import length_of, resample
-from sulcflow.mesh.geodesics import FastMarching
-from sulcflow.mesh.morphology import make_connected
 from sulcflow.mesh.shapes import icosphere
-from sulcflow.scn.fusion import vote
-from sulcflow.space.demons import demons
 from sulcflow.space.description import POSITION
-from sulcflow.space.grid import LEVEL, blur, refine, size_of
+from sulcflow.space.grid import LEVEL
 from sulcflow.space.label_matching import LabelMatch
 from sulcflow.space.registration import Alignment, sample
 

@@ -15,9 +15,10 @@ from sulcflow.scn.evidence import Evidence
 
 _HIDDEN = 64
 _BATCH = 512
-_STEPS = 4000
+_STEPS = 2500
 _RATE = 3e-3
 _DECAY = 0.1
+_FUSED_SHARE = 0.4  # the two err differently, so their mix beats either
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,14 +33,14 @@ class Refiner:
     last: Floats
 
     def probabilities(self, evidence: Evidence, fused: Floats, *, member: int | None = None) -> Floats:
-        """The fused probabilities, with those of the points in doubt replaced by all members, or by one."""
+        """The fused probabilities, with those of the points in doubt revised by all members, or by one."""
         inputs, pairs = _inputs(evidence, fused.shape[1])
         members = list(zip(self.first, self.regions, self.second, self.last, strict=True))
         members = members if member is None else [members[member]]
         scores = np.mean([_forward(weights, (inputs - self.centre) / self.spread, pairs)[0] for weights in members], axis=0)
         result = fused.copy()
-        result[evidence.points] = 0
-        result[evidence.points[:, None], evidence.candidates] = softmax(scores, axis=1)
+        result[evidence.points] *= _FUSED_SHARE
+        result[evidence.points[:, None], evidence.candidates] += (1 - _FUSED_SHARE) * softmax(scores, axis=1)
         return result
 
 

@@ -19,7 +19,8 @@ from sulcflow.sulci.scene import Scene
 
 GOOD_ERROR_MM = 3.0
 _SHORTLIST = 80
-_FREE_OVERLAP_MM = 6.0
+_FREE_OVERLAP_MM = 8.0
+_DOUBT_REACH_MM = 20.0
 _COMPATIBILITY_WEIGHT = 0.3
 _STRAYING_MM = 0.25
 
@@ -47,15 +48,17 @@ def sample_spaces(scene: Scene, locations: Floats, starts: Boosted, ends: Booste
 
 
 def choose_curves(scene: Scene, spaces: list[SampleSpace], model: SulciModel, protocol: Protocol, *, joint: bool) -> list[Choice]:
-    """Infer a belief over each sample space, and take the curve that is expected to lie closest to the truth."""
+    """Infer a belief over each sample space, and take the curve that is expected to lie closest to the truth.
+
+    Alone, a sulcus has only its boosted evidence. Jointly, the sulci are tied to each other by the learned
+    potentials, by a ban on sharing a fold, and by all being borders of one partition: the labelling.
+    """
     present = [index for index, space in enumerate(spaces) if space.chains]
     shortlists, evidence = [], []
     for index in present:
-        features = spaces[index].features
-        local = log_potential(model.evidence[index].decide(features))
-        if len(border := scene.alignment.features[scene.borders[index], POINTS]) > 1:
-            # The labelling draws on far more data than the boosted evidence, so a curve needs a reason to leave its border.
-            local -= mean_distances(np.ascontiguousarray(features[:, :, POINTS]), resample(border).astype(np.float32)).mean(1) / _STRAYING_MM
+        local = log_potential(model.evidence[index].decide(spaces[index].features))
+        if joint:
+            local -= _straying(scene, index, spaces[index]) / _STRAYING_MM
         best = np.argsort(-local, kind="stable")[:_SHORTLIST]
         shortlists.append(spaces[index].subset(best))
         evidence.append(log_softmax(local[best]))
@@ -69,7 +72,7 @@ def choose_curves(scene: Scene, spaces: list[SampleSpace], model: SulciModel, pr
         evidence = propagate_beliefs(evidence, tables)
     choices = [Choice(np.empty(0, int), np.empty(0))] * len(spaces)
     for index, space, belief in zip(present, shortlists, evidence, strict=True):
-        choices[index] = _least_risk(space, np.exp(belief), np.eye(len(spaces))[index])
+        choices[index] = _least_risk(scene, index, space, np.exp(belief))
     return choices
 
 
@@ -78,15 +81,25 @@ def confidence(choice: Choice, model: SulciModel) -> float:
     return float(ndtr((np.log(GOOD_ERROR_MM) - choice.hints @ model.error_weights[:-1]) / model.error_weights[-1]))
 
 
-def _least_risk(space: SampleSpace, belief: Floats, identity: Floats) -> Choice:
+def _straying(scene: Scene, sulcus: int, space: SampleSpace) -> Floats:
+    """The mean distance between each candidate and the labelling's border, if there is one."""
+    if len(border := scene.alignment.features[scene.borders[sulcus], POINTS]) < 2:
+        return np.zeros(len(space.chains))
+    return mean_distances(np.ascontiguousarray(space.features[:, :, POINTS]), resample(border).astype(np.float32)).mean(1)
+
+
+def _least_risk(scene: Scene, sulcus: int, space: SampleSpace, belief: Floats) -> Choice:
     likely = np.argsort(-belief, kind="stable")[:30]
     likely = likely[belief[likely] > 0.02 * belief.max()]
     points = np.ascontiguousarray(space.features[likely][:, :, POINTS])
     risk = belief[likely] @ [mean_distances(points, other).mean(1) for other in points] / belief[likely].sum()
-    features = space.features[likely[risk.argmin()]]
-    spread = mean_distances(np.ascontiguousarray(space.features[:, :, POINTS]), points[risk.argmin()]).mean()
-    hints = [np.log(risk.min() + 0.3), np.log(spread + 0.3), features[:, SUPPORT].mean(), features[:, BENDING].mean()]
-    return Choice(space.chains[likely[risk.argmin()]], np.concatenate([hints, [np.mean(features[:, BENDING] > 0)], identity]))
+    chain, features = space.chains[likely[risk.argmin()]], space.features[likely[risk.argmin()]]
+    # Where the labelling hesitates between folds, much of its support lies away from the curve.
+    mass = scene.support[sulcus] * scene.solver.surface.vertex_areas
+    away = np.minimum(scene.solver.march(chain, max_distance=_DOUBT_REACH_MM).distance, _DOUBT_REACH_MM)
+    doubt = np.log(0.3 + mass @ away / (mass.sum() + 1))
+    hints = [doubt, features[:, SUPPORT].mean(), features[:, BENDING].mean(), np.mean(features[:, BENDING] > 0), 1]
+    return Choice(chain, np.concatenate([hints, 0.2 * np.eye(len(scene.borders))[sulcus]]))
 
 
 def _overlap_penalties(scene: Scene, spaces: list[SampleSpace]) -> dict[tuple[int, int], Floats]:

@@ -15,7 +15,7 @@ from sulcflow.sulci.protocol import Protocol, fundus_speed
 from sulcflow.sulci.scene import Scene
 
 CURVATURE_SCALE_MM = 1.5
-_BAND_MM = 5.0
+_BAND_MM = 10.0
 _CONVEX = 0.02
 _SHORTEST_INTERRUPTION_MM = 3.0
 _LEAST_CONCAVE_SHARE = 0.15
@@ -41,19 +41,21 @@ def detect_sulci(
     spaces = sample_spaces(scene, model.locations, model.starts, model.ends)
     choices = choose_curves(scene, spaces, model, protocol, joint=joint)
     curvature = mean_curvature(solver.surface, scale_mm=CURVATURE_SCALE_MM)
-    return [_trace(*pair, model, link, solver, curvature) for pair in zip(protocol.names, choices, strict=True)]
+    supports = (link.mesh_on_grid.sample(support) for support in scene.support)
+    return [_trace(*own, model, link, solver, curvature) for own in zip(protocol.names, choices, supports, strict=True)]
 
 
 def _trace(
-    name: str, choice: Choice, model: SulciModel, link: Correspondence, solver: FastMarching, curvature: Floats
+    name: str, choice: Choice, support: Floats, model: SulciModel, link: Correspondence, solver: FastMarching, curvature: Floats
 ) -> Sulcus:
-    """Follow a chain of the grid on the mesh, leaning towards the fundus."""
+    """Follow a chain of the grid on the mesh, leaning towards the fundus and to where the labelling supports it."""
     if not len(choice.chain):
         return Sulcus(name, missing="no fold runs between plausible end points")
     guide = link.grid_on_mesh.nearest[choice.chain]
     for band in (_BAND_MM, 4 * _BAND_MM, np.inf):  # a coarse mesh may need a wider band
-        away = solver.march(guide, max_distance=band).distance
-        speed = (np.exp(-(away**2) / 8) + 0.01) * fundus_speed(curvature) ** 0.25
+        away, source, _ = solver.march(guide, max_distance=band)
+        trust = (2 * support[guide[source]]).clip(0, 1)  # a curve that has left the border must not be pulled back
+        speed = (np.exp(-(away**2) / 8) + 0.003) * (support + 0.05) ** (4 * trust) * fundus_speed(curvature) ** 2
         if len(chain := solver.path(guide[0], guide[-1], speed=speed, domain=np.isfinite(away))):
             break
     if len(chain) < 2 or np.mean(curvature[chain] < 0) < _LEAST_CONCAVE_SHARE:

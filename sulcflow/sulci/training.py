@@ -20,6 +20,7 @@ _LOCATION_BLUR_MM = 3.0
 _KEPT_PER_SPACE = 120
 _AS_GOOD_MM, _WORSE_MM = 0.25, 0.6  # how far above the best candidate's error a positive and a negative lie
 _PAIRS_PER_HEMISPHERE = 60
+_GRID_DETAIL_MM = 0.5  # errors on the mesh exceed those on the coarser grid by about this much
 
 Curves = Sequence[Sequence[Ints]]  # a chain on the grid for each hemisphere and sulcus; may be empty
 
@@ -44,7 +45,9 @@ def practice_spaces(
             for space, truth in zip(sample_spaces(scenes[k], *whereabouts), curves[k], strict=True):
                 error = candidate_errors(scenes[k], space, truth) if len(truth) > 1 else np.empty(0)
                 # Good candidates are few, so they are the likeliest to be kept.
-                kept = np.argsort(error * random.uniform(0.2, 1, len(error)), kind="stable")[:_KEPT_PER_SPACE]
+                rank = error * random.uniform(0.2, 1, len(error))
+                rank[:1] = 0  # the labelling's border, which the confidence must be calibrated with
+                kept = np.argsort(rank, kind="stable")[:_KEPT_PER_SPACE]
                 spaces[k].append(space.subset(kept))
                 errors[k].append(error[kept])
     return spaces, errors
@@ -94,7 +97,7 @@ def learn_potentials(
         for choice, space, error in zip(choose_curves(scene, own, model, protocol, joint=True), own, own_errors, strict=True):
             if space.chains:
                 hints.append(choice.hints)
-                observed.append(np.log(0.1 + error[[chain is choice.chain for chain in space.chains].index(True)]))
+                observed.append(np.log(_GRID_DETAIL_MM + error[[chain is choice.chain for chain in space.chains].index(True)]))
     design = np.array(hints)
     weights = np.linalg.solve(design.T @ design + 0.05 * np.eye(design.shape[1]), design.T @ observed)
     return replace(model, error_weights=np.append(weights, max(np.std(observed - design @ weights), 0.2)))

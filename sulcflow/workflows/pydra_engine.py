@@ -26,7 +26,7 @@ def as_pydra_task(interface: Any, *, name: str | None = None, cache_dir: Path | 
     unhashed = {key: known.pop(key) for key in ("threads",) if key in known}
     if isinstance(inputs.get("model"), str | Path):
         inputs |= {"model": str(Path(inputs["model"]).absolute()), "model_digest": model_digest(Path(inputs["model"]))}
-    fields = {key: _type(trait) for key, trait in interface.inputs.items() if key not in unhashed} | {"run_id": str}
+    fields = {key: _type(trait) for key, trait in interface.inputs.items() if key not in unhashed} | {"run_id": Any}
     known["run_id"] = uuid.uuid4().hex if interface.always_run else ""
     outputs = {key: _type(trait) for key, trait in interface._outputs().items()}
     arguments = (interface._numinputs,) if isinstance(interface, nipype.Merge) else ()

@@ -1,0 +1,75 @@
+import os
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+from filelock import FileLock
+from running import sulcflow
+from shapes import fsaverage
+
+from sulcflow.io.example import write_example_subject
+from sulcflow.io.models import Model
+from sulcflow.space.description import describe
+from sulcflow.space.registration import Correspondence, align
+
+
+@pytest.fixture(scope="session")
+def data():
+    if not os.environ.get("SULCFLOW_TEST_DATA"):
+        pytest.skip("needs real brains: set SULCFLOW_TEST_DATA")
+    return Path(os.environ["SULCFLOW_TEST_DATA"]).resolve(strict=True)
+
+
+@pytest.fixture(scope="session")
+def tool():
+    """The path of another program. CI installs them all, so there a missing one fails."""
+
+    def find(name):
+        path = shutil.which(name, path=os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]]))
+        if not path:
+            (pytest.fail if os.environ.get("SULCFLOW_REQUIRE_TOOLS") else pytest.skip)(f"needs {name}")
+        return path
+
+    return find
+
+
+@pytest.fixture(scope="session")
+def once(tmp_path_factory):
+    """Fill a folder once, for all test processes."""
+    root = tmp_path_factory.getbasetemp()
+    root = root.parent if os.environ.get("PYTEST_XDIST_WORKER") else root
+
+    def build(name, fill):
+        with FileLock(root / f"{name}.lock"):
+            if not (root / f"{name}.done").exists():
+                fill(root / name)
+                (root / f"{name}.done").touch()
+        return root / name
+
+    return build
+
+
+@pytest.fixture(scope="session")
+def study(once):
+    """fsaverage5 as the subject P_01 in `in`, with both levels' results in `out`. Tests must not change it."""
+
+    def fill(folder):
+        write_example_subject(folder / "in" / "P_01")
+        (folder / "in" / "participants.tsv").write_text("participant_id\tgroup\nP_01\t<b>patient</b>\n")
+        sulcflow(folder / "in", folder / "out", "participant", "--nprocs", 2)
+        sulcflow(folder / "in", folder / "out", "group")
+
+    return once("study", fill)
+
+
+@pytest.fixture(scope="session")
+def model():
+    return Model()
+
+
+@pytest.fixture(scope="session")
+def link(model):
+    """fsaverage5's left hemisphere in the common space."""
+    description = describe(fsaverage())
+    return Correspondence(fsaverage(), description.sphere, align(description, model.template))

@@ -1,0 +1,116 @@
+import json
+import shutil
+
+import numpy as np
+import pytest
+from shapes import sheet
+
+from sulcflow.errors import InputError
+from sulcflow.gyri import Gyrus
+from sulcflow.io.config import read_config
+from sulcflow.io.curves import read_curves
+from sulcflow.io.definitions import read_corrections, read_gyri
+from sulcflow.io.manifest import DEFAULT_GYRI, DEFAULT_MODEL, DEFAULT_PROTOCOL
+from sulcflow.io.models import Model
+from sulcflow.io.participants import read_participants
+from sulcflow.io.protocol import read_protocol
+from sulcflow.io.tables import format_cell
+from sulcflow.mesh.repair import repair
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(text, encoding="utf-8"):
+        (tmp_path / "file").write_bytes(text.encode(encoding))
+        return tmp_path / "file"
+
+    return save
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name\tsulcus1\tsulcus2\nprécentral\tcentral\ta+b\n",
+        'Name,Sulcus 1,Sulcus 2,,\r\n"précentral", Central ,a + b,,\r\n,,,,\r\n',
+        "sep=;\rMy gyri;;\r\rname;sulcus1;sulcus2\rprécentral;central;a+b",
+    ],
+)
+def test_gyri_from_any_spreadsheet(saved, text, encoding):
+    assert read_gyri(saved(text, encoding), ["central", "a", "b"]) == [Gyrus("précentral", ((("central",), ("a", "b")),))]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("name,sulcus1,sulcus2\ng,centrl,a", "line 2.*Closest valid names: central"),
+        ("name,sulcus1,sulcus2\ng,a,", "two different sulci"),
+        ("g,central,a", "no line has a column named name"),
+        ("PK\x03\x04", "workbook"),
+    ],
+)
+def test_mistakes_in_a_table_of_gyri(saved, text, cause):
+    with pytest.raises(InputError, match=cause):
+        read_gyri(saved(text), ["central", "a"])
+
+
+def test_corrections_by_vertex_or_by_point(saved):
+    mesh = repair(sheet().vertices, sheet().faces)
+    stops = read_corrections(saved("sulcus;role;vertex;x;y;z\ns;Start;7;;;\ns;end;;-30,0;-28,9;0"), mesh, ["s"])["s"]
+    assert {role: own.tolist() for role, own in stops.items()} == {"start": [7], "via": [], "end": [1]}
+    for row, cause in (("s,start,99999,,,", "no vertex"), ("s,start,,0,0,50", "50 mm off"), ("s,begin,1,,,", "no role")):
+        with pytest.raises(InputError, match=cause):
+            read_corrections(saved(f"sulcus,role,vertex,x,y,z\n{row}"), mesh, ["s"])
+
+
+def test_participants_from_a_spreadsheet(saved):
+    text = "Participant ID;age;site;income\r\n1;23,5;Köln;1,200\r\nsub-P_02;;=cmd;2,400\r\n"
+    people = read_participants(saved(text, "utf-16"), {"001", "P02"}, set())
+    assert people.of("001", "a") == {"age": "23.5", "site": "Köln", "income": "1,200"}
+    assert people.of("P02", "")["age"] == "n/a" and "income" in people.warnings[0]
+    with pytest.raises(InputError, match="line 3 repeats sub-1"):
+        read_participants(saved("participant_id,age\n1,20\n1,30"), {"1"}, set())
+    by_session = read_participants(saved("participant_id,session_id,age\n1,ses-a,20\n1,b,30"), {"1"}, {"a", "b"})
+    assert [by_session.of("1", session)["age"] for session in "ab"] == ["20", "30"]
+
+
+def test_cells_stay_text():
+    cells = ["=1+1", "@x", "-3.5", "-a", "a\tb", "", np.nan, None, 0]
+    assert list(map(format_cell, cells)) == ["'=1+1", "'@x", "-3.5", "'-a", "a b", "n/a", "n/a", "n/a", "0"]
+
+
+def test_config(saved):
+    assert read_config(saved("labeling = 'vote'\n[skeleton]\nmin-branch-mm = 9", "utf-8-sig")) == {"labeling": "vote", "min_branch_mm": 9}
+    for text, cause in (("min_brnch_mm = 1", "min_branch_mm"), ("guidance = 2", "from 0 to 1"), ("a =", "TOML"), ("format_version = 2", "Upgrade")):
+        with pytest.raises(InputError, match=cause):
+            read_config(saved(text))
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [("[sulci.a]\nruns = 'up'", "direction"), ("[sulci.a]\nruns = 'inferior'\nneighbours = ['b']", "no sulcus named 'b'"), ("a = 1", "no sulcus")],
+)
+def test_mistakes_in_a_protocol(saved, text, cause):
+    with pytest.raises(InputError, match=cause):
+        read_protocol(saved(text))
+
+
+def test_a_version_1_curves_file_opens_and_a_later_one_is_refused(saved):
+    content = {"format_version": 1, "curves": [{"name": "a", "vertices": [4, 5], "points": [[0, 0, 0], [1, 0, 0]]}]}
+    assert read_curves(saved(json.dumps(content)))[0]["vertices"].tolist() == [4, 5]
+    with pytest.raises(InputError, match="Upgrade"):
+        read_curves(saved(json.dumps(content | {"format_version": 2})))
+
+
+def test_the_shipped_model_is_small_credited_and_in_step_with_its_files(model):
+    assert sum(path.stat().st_size for path in DEFAULT_MODEL.iterdir()) <= 15e6
+    assert "Mindboggle" in model.manifest["credit"] and "BY-NC-SA" in model.manifest["licence"]
+    assert model.protocol == read_protocol(DEFAULT_PROTOCOL)
+    assert set().union(*(gyrus.sulci for gyrus in read_gyri(DEFAULT_GYRI))) == {*model.protocol.names, "medial_wall"}
+
+
+def test_a_damaged_model_is_refused(tmp_path):
+    folder = shutil.copytree(DEFAULT_MODEL, tmp_path / "model")
+    (folder / "sulci.npz").write_bytes((folder / "sulci.npz").read_bytes()[:-1])
+    with pytest.raises(InputError, match="sulci.npz.*checksum"):
+        _ = Model(folder).sulci

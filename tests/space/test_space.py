@@ -1,0 +1,58 @@
+import numpy as np
+import pytest
+from scipy.spatial.transform import Rotation
+from shapes import fsaverage, sheet, sphere, together, torus
+
+from sulcflow.errors import InputError
+from sulcflow.io.surfaces import read_surface
+from sulcflow.mesh import inflate
+from sulcflow.mesh.shapes import icosphere
+from sulcflow.space.demons import register_rigidly
+from sulcflow.space.description import describe
+from sulcflow.space.locate import grid_locator
+from sulcflow.space.registration import align
+from sulcflow.space.sphere_map import map_to_sphere, signed_areas
+
+
+def assert_even_map(surface, positions):
+    areas = signed_areas(positions, surface.faces)
+    assert areas.min() > 0 and areas.sum() == pytest.approx(4 * np.pi, rel=0.01)
+    low, high = np.percentile(surface.sum_over_faces(areas) / 3 / areas.sum() / (surface.vertex_areas / surface.area), (1, 99))
+    assert low > 0.2 and high < 4
+
+
+def test_the_map_flips_nothing_and_keeps_areas(link):
+    assert_even_map(fsaverage(), link.sphere)
+    assert signed_areas(link.alignment.warp, icosphere(6).faces).min() > 0
+
+
+def test_an_irregular_mesh_maps_too(data):
+    surface = read_surface(data / "brainvisa/hemi-R_white.surf.gii").surface
+    assert_even_map(surface, map_to_sphere(surface, inflate(surface).vertices))
+
+
+@pytest.mark.parametrize(("surface", "reason"), [(torus(), "1 handle"), (sheet(), "1 hole"), (together(sphere(), sphere(), 99), "2 separate")])
+def test_other_topologies_are_refused_with_the_reason(surface, reason):
+    with pytest.raises(InputError, match=reason):
+        describe(surface)
+
+
+def test_the_side_comes_from_the_shape_in_any_pose(link, model):
+    right = fsaverage("white_right")
+    turned = align(describe(right.moved(Rotation.from_rotvec([2.0, -1.0, 0.5]).apply(right.vertices))), model.template)
+    assert (link.alignment.hemisphere, turned.hemisphere) == ("L", "R") and turned.fits_well
+    with pytest.raises(InputError, match="stated to be hemisphere L"):
+        turned.require_side("L")
+
+
+def test_a_shape_that_is_no_brain_fits_badly(model):
+    points = icosphere(5).vertices
+    lumpy = icosphere(5).moved(points * (35, 80, 55) * (1 + 0.1 * np.sin(14 * points).prod(1))[:, None])
+    assert not align(describe(lumpy), model.template).fits_well
+
+
+def test_rigid_registration_finds_a_rotation():
+    points, truth = icosphere(4).vertices, Rotation.from_rotvec([0.1, -0.2, 0.15]).as_matrix()
+    moving = np.column_stack([points[:, 0], points[:, 1] ** 3, points[:, 2]])
+    fixed = grid_locator(4).locate(points @ truth).sample(moving)
+    np.testing.assert_allclose(register_rigidly(fixed, np.ones_like(fixed), moving, np.eye(3))[0], truth, atol=0.005)
