@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 Floats = NDArray[Any]
 Ints = NDArray[Any]
 Mask = NDArray[Any]
+as_int64: Any = np.int64  # one width for the indices that kernels pass on, so that each compiles once
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 

@@ -2,6 +2,7 @@
 
 import getpass
 import os
+import shutil
 import tempfile
 from pathlib import Path
 
@@ -11,13 +12,24 @@ def prepare_environment() -> None:
     os.environ.setdefault("NO_ET", "1")
     os.environ.setdefault("NIPYPE_NO_ET", "1")
     os.environ.setdefault("LOGNAME", _user_name())  # Nipype's SLURM plugin reads it
-    if _is_writable(Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))):
-        return
-    cache = _private_temporary_folder()
-    os.environ["XDG_CACHE_HOME"] = str(cache)
-    os.environ.setdefault("MPLCONFIGDIR", str(cache / "matplotlib"))
-    if not _is_writable(Path(__file__).parent):
-        os.environ.setdefault("NUMBA_CACHE_DIR", str(cache / "numba"))
+    if not _is_writable(Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))):
+        cache = _private_temporary_folder()
+        os.environ["XDG_CACHE_HOME"] = str(cache)
+        os.environ.setdefault("MPLCONFIGDIR", str(cache / "matplotlib"))
+    if (kernels := os.environ.get("SULCFLOW_KERNELS")) and "NUMBA_CACHE_DIR" not in os.environ:
+        os.environ["NUMBA_CACHE_DIR"] = str(_writable_copy(Path(kernels)))
+
+
+def _writable_copy(kernels: Path) -> Path:
+    """numba reads no cache that it cannot write to, such as the one in a container's image."""
+    copy = _private_temporary_folder() / f"kernels-{kernels.stat().st_mtime_ns}"
+    if not copy.exists():
+        partial = shutil.copytree(kernels, copy.with_suffix(f".{os.getpid()}"))
+        try:
+            partial.rename(copy)
+        except OSError:  # another job was first
+            shutil.rmtree(partial)
+    return copy
 
 
 def _user_name() -> str:

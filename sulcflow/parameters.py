@@ -23,7 +23,9 @@ class Parameters:
     """The settings of all methods. Each is also a flag: ``min_branch_mm`` is ``--min-branch-mm``."""
 
     feature: str = _choice("skeleton", "what tells sulci from gyri", "curvature", "depth", "blend")
-    curvature_method: str = _choice("skeleton", "curvature from the mesh, or from a distance volume", "mesh", "levelset")
+    curvature_method: str = _choice(
+        "skeleton", "curvature from the mesh, or from a distance volume", "mesh", "levelset"
+    )
     curvature_scale_mm: float = _number(1.5, "skeleton", "standard deviation of the curvature's smoothing", 0.1, 20)
     smoothness_mm: float = _number(1.0, "skeleton", "lambda: the cost of a mm of border between sulci and gyri")
     flux_percentile: float = _number(25.0, "skeleton", "end points with a flux above this percentile go", 0, 100)

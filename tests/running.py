@@ -50,7 +50,9 @@ def labels(path):
 
 def results(out):
     """The bytes of all tables and labels."""
-    paths = [path for pattern in ("*.tsv", "*.label.gii") for path in (*out.glob(pattern), *out.glob(f"sub-*/**/{pattern}"))]
+    paths = [
+        path for pattern in ("*.tsv", "*.label.gii") for path in (*out.glob(pattern), *out.glob(f"sub-*/**/{pattern}"))
+    ]
     assert paths
     return {path.name: path.read_bytes() for path in paths}
 

@@ -17,7 +17,9 @@ def sphere(radius=30.0, level=4):
 
 def lattice(rows, columns, *, wrap=False):
     i, j = np.meshgrid(np.arange(rows - (not wrap)), np.arange(columns - (not wrap)), indexing="ij")
-    a, b, c, d = (((i + di) % rows * columns + (j + dj) % columns).ravel() for di, dj in ((0, 0), (1, 0), (1, 1), (0, 1)))
+    a, b, c, d = (
+        ((i + di) % rows * columns + (j + dj) % columns).ravel() for di, dj in ((0, 0), (1, 0), (1, 1), (0, 1))
+    )
     return np.concatenate([np.column_stack([a, b, c]), np.column_stack([a, c, d])])
 
 
@@ -40,7 +42,9 @@ def torus(rows=60, columns=24):
 
 
 def together(first, second, shift):
-    return Surface(np.vstack([first.vertices, second.vertices + shift]), np.vstack([first.faces, second.faces + first.n_vertices]))
+    return Surface(
+        np.vstack([first.vertices, second.vertices + shift]), np.vstack([first.faces, second.faces + first.n_vertices])
+    )
 
 
 def nearest(surface, point):

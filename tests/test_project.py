@@ -13,7 +13,20 @@ from running import read_json
 
 ROOT = Path(__file__).parents[1]
 METHODS = ["skeleton", "space", "medial", "scn", "sulci", "gyri", "measures"]
-LAYERS = ["environment", "errors", "arrays", "parameters", "mesh", *METHODS, "io", "report", "hemisphere", "interfaces", "workflows", "cli"]
+LAYERS = [
+    "environment",
+    "errors",
+    "arrays",
+    "parameters",
+    "mesh",
+    *METHODS,
+    "io",
+    "report",
+    "hemisphere",
+    "interfaces",
+    "workflows",
+    "cli",
+]
 
 
 def imports(path):
@@ -33,25 +46,37 @@ def test_imports_point_one_way(layer):
 
 
 def test_every_part_has_a_layer():
-    assert {path.stem for path in (ROOT / "sulcflow").iterdir() if not path.name.startswith("_")} == {*LAYERS, "data", "py"}
+    assert {path.stem for path in (ROOT / "sulcflow").iterdir() if not path.name.startswith("_")} == {
+        *LAYERS,
+        "data",
+        "py",
+    }
 
 
 def test_the_listed_api_exists_and_is_documented():
     listed = re.findall(r"auto(?:function|class|exception):: (\S+)\.(\w+)", (ROOT / "docs/api.md").read_text())
     assert all(getattr(import_module(module), name).__doc__ for module, name in listed)
     for package in ("mesh", "skeleton", "gyri", "medial", "workflows"):
-        assert set(import_module(f"sulcflow.{package}").__all__) == {name for module, name in listed if module == f"sulcflow.{package}"}
+        assert set(import_module(f"sulcflow.{package}").__all__) == {
+            name for module, name in listed if module == f"sulcflow.{package}"
+        }
 
 
 def test_the_manual_builds_without_warnings(tmp_path, tool):
     subprocess.run([tool("sphinx-build"), "-W", "-q", ROOT / "docs", tmp_path], check=True)
-    assert "--min-branch-mm" in (tmp_path / "cli.html").read_text() and "fold_area_mm2" in (tmp_path / "measures.html").read_text()
+    assert (
+        "--min-branch-mm" in (tmp_path / "cli.html").read_text()
+        and "fold_area_mm2" in (tmp_path / "measures.html").read_text()
+    )
 
 
 def test_the_boutiques_descriptor_is_current_and_valid(tool):
     path = ROOT / "containers/sulcflow.json"
     assert read_json(path) == runpy.run_path(ROOT / "containers/make_descriptor.py")["describe"]()
-    assert subprocess.run([tool("bosh"), "validate", path], capture_output=True, text=True, check=True).stdout.strip() == "OK"
+    assert (
+        subprocess.run([tool("bosh"), "validate", path], capture_output=True, text=True, check=True).stdout.strip()
+        == "OK"
+    )
 
 
 def test_the_recipes_run(study, tmp_path):
@@ -71,7 +96,12 @@ def test_the_recipes_run(study, tmp_path):
     }
     assert {path.stem for path in ROOT.glob("workflows/*.py")} == set(recipes)
     for name, (source, result) in recipes.items():
-        subprocess.run([sys.executable, ROOT / f"workflows/{name}.py", source, tmp_path / name], cwd=tmp_path, check=True, capture_output=True)
+        subprocess.run(
+            [sys.executable, ROOT / f"workflows/{name}.py", source, tmp_path / name],
+            cwd=tmp_path,
+            check=True,
+            capture_output=True,
+        )
         assert (tmp_path / name / result).is_file()
 
 
@@ -80,4 +110,9 @@ def test_the_python_examples_in_the_manual_run(study, tmp_path):
     (tmp_path / "out").symlink_to(study / "out")
     for page in ("tutorial.md", "api.md"):
         code = "\n".join(re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL))
-        assert "central" in subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True, capture_output=True, text=True).stdout
+        assert (
+            "central"
+            in subprocess.run(
+                [sys.executable, "-c", code], cwd=tmp_path, check=True, capture_output=True, text=True
+            ).stdout
+        )

@@ -41,10 +41,18 @@ def group(options: Namespace) -> int:
 
     if not options.out.is_dir():
         raise InputError(f"{options.out}: there is no such folder. Run the participant level first.")
-    tables = [options.participants_file] if options.participants_file else sorted(options.input.glob("participants.[tc]sv"))
-    choices = {"participants": tables[-1] if tables else None, "model": _settings(options).model, "allow_mixed": options.allow_mixed}
+    tables = (
+        [options.participants_file] if options.participants_file else sorted(options.input.glob("participants.[tc]sv"))
+    )
+    choices = {
+        "participants": tables[-1] if tables else None,
+        "model": _settings(options).model,
+        "allow_mixed": options.allow_mixed,
+    }
     is_whole_study = not (options.participant_label or options.session_label)
-    for text in run_group(_scans(options), options.out, _start(options, options.out), is_whole_study=is_whole_study, **choices):
+    for text in run_group(
+        _scans(options), options.out, _start(options, options.out), is_whole_study=is_whole_study, **choices
+    ):
         warn(text)
     say(f"Tables: {options.out / 'group'}\nReport: {options.out / 'group.html'}")
     return 0
@@ -73,7 +81,11 @@ def evaluate(options: Namespace) -> int:
     from sulcflow.workflows.training import init_evaluation_wf
 
     work_dir = options.work_dir or options.out / "work"
-    _learn(init_evaluation_wf(out=options.out, folds=options.folds, work_dir=work_dir, **_lessons(options)), options, options.out)
+    _learn(
+        init_evaluation_wf(out=options.out, folds=options.folds, work_dir=work_dir, **_lessons(options)),
+        options,
+        options.out,
+    )
     summary = read_json(options.out / "summary.json")
     for variant, dice in summary["dice"].items():
         say(f"Dice, {variant}: mean {dice['mean']:.3f}, worst hemisphere {dice['min']:.3f}")
@@ -92,7 +104,11 @@ def _scans(options: Namespace) -> list[Scan]:
 def _settings(options: Namespace) -> Settings:
     def given(kind: Any) -> dict[str, Any]:
         values = {spec.name: getattr(options, spec.name, None) for spec in fields(kind)}
-        return {name: tuple(value) if isinstance(value, list) else value for name, value in values.items() if value is not None}
+        return {
+            name: tuple(value) if isinstance(value, list) else value
+            for name, value in values.items()
+            if value is not None
+        }
 
     from_file = read_config(options.config) if getattr(options, "config", None) else {}
     settings = Settings(parameters=Parameters(**from_file | given(Parameters)), **given(Settings))
@@ -103,7 +119,9 @@ def _settings(options: Namespace) -> Settings:
 
 def _start(options: Namespace, out: Path) -> Run:
     limits = {"nprocs": options.nprocs or available_cores(), "mem_gb": options.mem_gb or available_memory_gb()}
-    return start_run(out, options.command_line, work_dir=options.work_dir, engine=getattr(options, "engine", "nipype"), **limits)
+    return start_run(
+        out, options.command_line, work_dir=options.work_dir, engine=getattr(options, "engine", "nipype"), **limits
+    )
 
 
 def _run(jobs: Sequence[Job], options: Namespace) -> int:
@@ -123,7 +141,10 @@ def _lessons(options: Namespace) -> dict[str, Any]:
     examples, warnings = find_examples(_scans(options), options.annot, options.curves)
     for text in warnings:
         warn(text)
-    return {"examples": examples, "recipe": Recipe(protocol=options.protocol, credit=options.credit, licence=options.licence)}
+    return {
+        "examples": examples,
+        "recipe": Recipe(protocol=options.protocol, credit=options.credit, licence=options.licence),
+    }
 
 
 def _learn(workflow: Any, options: Namespace, out: Path) -> None:

@@ -21,17 +21,33 @@ _PATTERN = "The path may hold {subject}, {session}, {hemi} (L or R), {lh} (lh or
 
 
 def study_parser() -> argparse.ArgumentParser:
-    parser = _parser("", "Find sulcal skeletons, name sulci, label gyri and measure them all, for a whole study.", _OTHER_COMMANDS)
-    parser.add_argument("input", metavar="IN", type=_path, help="a SUBJECTS_DIR, a BIDS dataset with derivatives, or an sMRIPrep output")
+    parser = _parser(
+        "", "Find sulcal skeletons, name sulci, label gyri and measure them all, for a whole study.", _OTHER_COMMANDS
+    )
+    parser.add_argument(
+        "input", metavar="IN", type=_path, help="a SUBJECTS_DIR, a BIDS dataset with derivatives, or an sMRIPrep output"
+    )
     parser.add_argument("out", metavar="OUT", type=_path, help="the output folder")
     parser.add_argument("level", choices=("participant", "group"), help="process each subject, or gather their results")
     _selection(parser)
     _add(parser, "--fs-subjects-dir", metavar="DIR", type=_path, help="FreeSurfer's folder, if it is not inside IN")
     _surface_options(parser)
     group = parser.add_argument_group("group level")
-    _add(group, "--participants-file", metavar="FILE", type=_path, help="the table to join (default: IN/participants.tsv)")
+    _add(
+        group,
+        "--participants-file",
+        metavar="FILE",
+        type=_path,
+        help="the table to join (default: IN/participants.tsv)",
+    )
     _add(group, "--allow-mixed", action="store_true", help="gather results of different models or parameters")
-    _add(parser, "--skip-bids-validation", "--skip_bids_validator", action="store_true", help="accepted for BIDS-App runners; IN is never validated")
+    _add(
+        parser,
+        "--skip-bids-validation",
+        "--skip_bids_validator",
+        action="store_true",
+        help="accepted for BIDS-App runners; IN is never validated",
+    )
     _job_options(parser, WORKFLOWS)
     return parser
 
@@ -53,7 +69,15 @@ def volume_parser() -> argparse.ArgumentParser:
     parser = _parser("volume", "Find the medial skeleton of a segmentation, with its ridges and sheets.")
     parser.add_argument("input", metavar="MASK", type=_path, help="a NIfTI or MGZ mask or label volume")
     parser.add_argument("out", metavar="OUT", type=_path, help="the output folder")
-    _add(parser, "--labels", metavar="N", type=int, nargs="+", default=[], help="the object's labels (default: all but 0)")
+    _add(
+        parser,
+        "--labels",
+        metavar="N",
+        type=int,
+        nargs="+",
+        default=[],
+        help="the object's labels (default: all but 0)",
+    )
     _job_options(parser, ("medial",))
     return parser
 
@@ -78,7 +102,13 @@ def demo_parser() -> argparse.ArgumentParser:
     return parser
 
 
-PARSERS = {"surface": surface_parser, "volume": volume_parser, "train": train_parser, "evaluate": evaluate_parser, "demo": demo_parser}
+PARSERS = {
+    "surface": surface_parser,
+    "volume": volume_parser,
+    "train": train_parser,
+    "evaluate": evaluate_parser,
+    "demo": demo_parser,
+}
 
 
 def _parser(command: str, description: str, epilog: str | None = None) -> argparse.ArgumentParser:
@@ -103,45 +133,127 @@ def _selection(parser: argparse.ArgumentParser) -> None:
 
 
 def _surface_options(parser: argparse.ArgumentParser) -> None:
-    _add(parser, "--workflows", nargs="+", choices=WORKFLOWS, default=DEFAULT_WORKFLOWS, help="each brings what it needs (default: all but medial)")
+    _add(
+        parser,
+        "--workflows",
+        nargs="+",
+        choices=WORKFLOWS,
+        default=DEFAULT_WORKFLOWS,
+        help="each brings what it needs (default: all but medial)",
+    )
     _add(parser, "--model", metavar="DIR", type=_path, help="a model from `sulcflow train` (default: the shipped one)")
     group = parser.add_argument_group("your own files", _PATTERN)
     _add(group, "--overlay", metavar="FILE", default="", help="a map that tells sulci from gyri, in place of --feature")
-    _add(group, "--corrections", metavar="FILE", default="", help="end and way points of sulci, for the hemispheres that have the file")
-    _add(group, "--sulci-from", metavar="FILE", nargs="+", default=[], help="sulci for the gyri: curves, .label files or bottom voxels")
+    _add(
+        group,
+        "--corrections",
+        metavar="FILE",
+        default="",
+        help="end and way points of sulci, for the hemispheres that have the file",
+    )
+    _add(
+        group,
+        "--sulci-from",
+        metavar="FILE",
+        nargs="+",
+        default=[],
+        help="sulci for the gyri: curves, .label files or bottom voxels",
+    )
     _add(group, "--gyri", metavar="FILE", type=_path, help="the table that defines the gyri, the same for all")
 
 
 def _resources(parser: argparse.ArgumentParser, work_dir: str) -> Any:
     group = parser.add_argument_group("execution")
-    _add(group, "--nprocs", "--n_cpus", "--n-cpus", metavar="N", type=_positive(int), help="processes (default: the cores that are available)")
-    _add(group, "--mem-gb", metavar="G", type=_positive(float), help="start no job that would exceed this (default: the memory there is)")
-    _add(group, "--work-dir", "-w", metavar="DIR", type=_path, help=f"the cache, which may be deleted (default: {work_dir})")
+    _add(
+        group,
+        "--nprocs",
+        "--n_cpus",
+        "--n-cpus",
+        metavar="N",
+        type=_positive(int),
+        help="processes (default: the cores that are available)",
+    )
+    _add(
+        group,
+        "--mem-gb",
+        metavar="G",
+        type=_positive(float),
+        help="start no job that would exceed this (default: the memory there is)",
+    )
+    _add(
+        group,
+        "--work-dir",
+        "-w",
+        metavar="DIR",
+        type=_path,
+        help=f"the cache, which may be deleted (default: {work_dir})",
+    )
     return group
 
 
 def _job_options(parser: argparse.ArgumentParser, methods: tuple[str, ...]) -> None:
     group = _resources(parser, "OUT/work")
-    _add(group, "--use-plugin", metavar="FILE", type=_path, help="a YAML file with a Nipype plugin, such as SLURM, and its arguments")
-    _add(group, "--engine", choices=("nipype", "pydra"), default="nipype", help="what runs each job's graph (default: nipype)")
+    _add(
+        group,
+        "--use-plugin",
+        metavar="FILE",
+        type=_path,
+        help="a YAML file with a Nipype plugin, such as SLURM, and its arguments",
+    )
+    _add(
+        group,
+        "--engine",
+        choices=("nipype", "pydra"),
+        default="nipype",
+        help="what runs each job's graph (default: nipype)",
+    )
     if methods:
         _add(group, "--config", metavar="FILE", type=_path, help="a TOML file of method parameters; flags override it")
     for method in methods:
         group = parser.add_argument_group(f"{method} parameters")
         for spec in (spec for spec in fields(Parameters) if spec.metadata["method"] == method):
-            kind = {"choices": spec.metadata["choices"]} if "choices" in spec.metadata else {"type": float, "metavar": "X"}
-            _add(group, "--" + spec.name.replace("_", "-"), help=f"{spec.metadata['help']} (default: {spec.default})", **kind)
+            kind = (
+                {"choices": spec.metadata["choices"]} if "choices" in spec.metadata else {"type": float, "metavar": "X"}
+            )
+            _add(
+                group,
+                "--" + spec.name.replace("_", "-"),
+                help=f"{spec.metadata['help']} (default: {spec.default})",
+                **kind,
+            )
 
 
 def _training_options(parser: argparse.ArgumentParser, out: str, out_help: str, work_dir: str) -> None:
-    parser.add_argument("input", metavar="SUBJECTS_DIR", type=_path, help="subjects with surf/?h.white and label/?h.NAME.annot")
+    parser.add_argument(
+        "input", metavar="SUBJECTS_DIR", type=_path, help="subjects with surf/?h.white and label/?h.NAME.annot"
+    )
     parser.add_argument("out", metavar=out, type=_path, help=out_help)
     _add(parser, "--annot", metavar="NAME", required=True, help="the annotation to learn")
     _selection(parser)
-    _add(parser, "--protocol", metavar="FILE", type=_path, help="the sulci to learn (default: the 16 that DKT31 labels give)")
-    _add(parser, "--curves", metavar="FILE", nargs="+", default=[], help=f"your own sulci, as curves or .label files. {_PATTERN}")
+    _add(
+        parser,
+        "--protocol",
+        metavar="FILE",
+        type=_path,
+        help="the sulci to learn (default: the 16 that DKT31 labels give)",
+    )
+    _add(
+        parser,
+        "--curves",
+        metavar="FILE",
+        nargs="+",
+        default=[],
+        help=f"your own sulci, as curves or .label files. {_PATTERN}",
+    )
     _add(parser, "--credit", metavar="TEXT", default="not stated", help="whose data this is; stored in the model")
-    _add(parser, "--licence", "--license", metavar="TEXT", default="not stated", help="that data's licence; stored in the model")
+    _add(
+        parser,
+        "--licence",
+        "--license",
+        metavar="TEXT",
+        default="not stated",
+        help="that data's licence; stored in the model",
+    )
     _resources(parser, work_dir)
 
 

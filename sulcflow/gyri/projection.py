@@ -64,7 +64,9 @@ class Projector:
     def require_nearby(self, points: Floats) -> None:
         """Refuse voxels that are in another frame, or belong to another hemisphere."""
         if len(points) and (gap := np.median(self._tree.query(points)[0])) > _OUTLIER_MM / 2:
-            raise InputError(f"the bottom voxels lie a median {gap:.0f} mm off the surface. Give them in the mesh's coordinates.")
+            raise InputError(
+                f"the bottom voxels lie a median {gap:.0f} mm off the surface. Give them in the mesh's coordinates."
+            )
 
     @cached_property
     def _penalty(self) -> Floats:
@@ -118,7 +120,11 @@ class Projector:
         return np.flatnonzero(thin(surface, line, np.where(line, off_trunk, 0), keep_ends=off_trunk > 5, fixed=ends))
 
     def _farthest(self, start: int, among: Ints, region: Mask) -> int:
-        return int(among[np.nan_to_num(self._solver.march(np.array([start]), domain=region).distance[among], posinf=0).argmax()])
+        return int(
+            among[
+                np.nan_to_num(self._solver.march(np.array([start]), domain=region).distance[among], posinf=0).argmax()
+            ]
+        )
 
 
 def close_and_split(points: Floats, voxel_mm: float) -> list[Floats]:

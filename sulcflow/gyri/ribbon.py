@@ -14,7 +14,9 @@ def label_ribbon(surface: Surface, labels: Ints, grey: Mask, affine: Floats) -> 
     spacing = norm(affine[:3, :3].T)
     graph = voxel_graph(grey, spacing)
     reach = 1.2 * max(spacing.max(), np.median(surface.edge_lengths))
-    gap, nearest = KDTree(surface.vertices).query(graph.voxels @ affine[:3, :3].T + affine[:3, 3], distance_upper_bound=reach)
+    gap, nearest = KDTree(surface.vertices).query(
+        graph.voxels @ affine[:3, :3].T + affine[:3, 3], distance_upper_bound=reach
+    )
     if np.isfinite(gap).sum() <= 0.1 * len(gap):
         raise InputError("its grey matter does not lie on the white surface. Use the ribbon of the same recon-all run.")
     return graph.volume(graph.spread(np.append(labels, 0)[nearest]).astype(np.int32))

@@ -166,4 +166,6 @@ def _model(folder: str, digest: str) -> Model:
 
 @lru_cache(maxsize=1)
 def _link(surface: Surface, description: tuple[str, int], alignment: tuple[str, int]) -> Correspondence:
-    return Correspondence(surface, load_record(description[0], Description).sphere, load_record(alignment[0], Alignment))
+    return Correspondence(
+        surface, load_record(description[0], Description).sphere, load_record(alignment[0], Alignment)
+    )

@@ -35,7 +35,9 @@ class _ScoreInputs(MeshInputs, ModelInputs):
     annotation = required("the true labels")
     curves = traits.List(File(exists=True), usedefault=True, desc="the user's true curves")
     curve_names = text("the files' names, which can name sulci and so belong in the hash")
-    uses_curves = traits.Bool(False, usedefault=True, desc="whether the user's curves, and not the labels, are the truth")
+    uses_curves = traits.Bool(
+        False, usedefault=True, desc="whether the user's curves, and not the labels, are the truth"
+    )
 
 
 class ScoreHemisphere(Step):
@@ -52,8 +54,12 @@ class ScoreHemisphere(Step):
         scores: dict[str, Any] = {"regions": [], "borders": {}, "sulci": []}
         for variant in VARIANTS:
             labeling = hemisphere.label(labeling=variant)
-            scores["regions"] += [{"labeling": variant} | row for row in score_regions(surface, labeling, truth, regions)]
-            scores["borders"][variant] = border_distances(surface, labeling.labels, truth, regions, model.protocol if model.has_sulci else None)
+            scores["regions"] += [
+                {"labeling": variant} | row for row in score_regions(surface, labeling, truth, regions)
+            ]
+            scores["borders"][variant] = border_distances(
+                surface, labeling.labels, truth, regions, model.protocol if model.has_sulci else None
+            )
         if model.has_sulci:
             scores["sulci"] = self._score_sulci(hemisphere, truth, regions)
         return write_json(folder / "scores.json", scores, compact=True)
@@ -74,7 +80,9 @@ class ScoreHemisphere(Step):
                 kind, reference = "border", border_points(link.surface, truth, regions, sulcus)
             near = range(len(space.chains))
             if len(chain) and not self.inputs.uses_curves:
-                errors = mean_distances(np.ascontiguousarray(space.features[:, :, POINTS]), link.alignment.features[chain, POINTS].copy())
+                errors = mean_distances(
+                    np.ascontiguousarray(space.features[:, :, POINTS]), link.alignment.features[chain, POINTS].copy()
+                )
                 near = errors.mean(1).argsort()[:_BEST_ON_GRID]
             best = best_candidate_error([smooth_points(grid_points[space.chains[k]]) for k in near], reference)
             references[sulcus.name], extra[sulcus.name] = reference, {"reference": kind, "best_candidate_mm": best}
@@ -107,7 +115,8 @@ class WriteEvaluation(Step):
                 for name, direction in ((name, direction) for name in borders for direction in ("d_am", "d_ma")):
                     pooled[variant, name, direction].append(np.array(borders[name][direction], dtype=np.float32))
         quantiles = [
-            dict(zip(("labeling", "name", "distance"), key, strict=True)) | {f"p{q}_mm": np.percentile(np.concatenate(parts), q) for q in _QUANTILES}
+            dict(zip(("labeling", "name", "distance"), key, strict=True))
+            | {f"p{q}_mm": np.percentile(np.concatenate(parts), q) for q in _QUANTILES}
             for key, parts in pooled.items()
         ]
         (out / "summary.json").unlink(missing_ok=True)
@@ -115,7 +124,9 @@ class WriteEvaluation(Step):
         for name, rows in (("dice", regions), ("borders", quantiles), ("sulci", sulci)):
             if rows:
                 write_table(out / f"{name}.tsv", rows)
-        return write_json(out / "summary.json", {"format_version": 1, **_summarise(pd.DataFrame(regions), pd.DataFrame(sulci))})
+        return write_json(
+            out / "summary.json", {"format_version": 1, **_summarise(pd.DataFrame(regions), pd.DataFrame(sulci))}
+        )
 
 
 def _summarise(regions: pd.DataFrame, sulci: pd.DataFrame) -> dict[str, Any]:
@@ -124,7 +135,10 @@ def _summarise(regions: pd.DataFrame, sulci: pd.DataFrame) -> dict[str, Any]:
     for detection, rows in sulci.groupby("detection", sort=False) if len(sulci) else ():
         scored = rows[rows["reference"] != "derived"]  # a curve of our own making is no independent truth
         summary["sulci"][detection] = {
-            **scored[["error_mm", "d_am_mm", "d_ma_mm", "h_am_mm", "h_ma_mm", "best_candidate_mm"]].astype(float).mean().to_dict(),
+            **scored[["error_mm", "d_am_mm", "d_ma_mm", "h_am_mm", "h_ma_mm", "best_candidate_mm"]]
+            .astype(float)
+            .mean()
+            .to_dict(),
             "missing": int(rows["error_mm"].isna().sum()),
             "longest_shared_mm": float(rows["longest_shared_mm"].max()),
         }

@@ -69,7 +69,9 @@ class ExportSkeletons(Export):
     def export(self, results: Results) -> None:
         mesh, curvature, depth = self.mesh, self.array("curvature"), self.array("depth")
         folds = np.where(self.array("sulcal"), 1, 2) * self.array("cortex")
-        results.labels(mesh, "folds", folds, [UNKNOWN, "sulcal", "gyral"], "Sulcal and gyral regions; 0 on the medial wall.")
+        results.labels(
+            mesh, "folds", folds, [UNKNOWN, "sulcal", "gyral"], "Sulcal and gyral regions; 0 on the medial wall."
+        )
         results.overlay(mesh, "curvature", curvature, "Mean curvature, positive on gyri.", "1/mm")
         results.overlay(mesh, "depth", depth, "Straight distance to the surface's 15 mm closing.", "mm")
         results.freesurfer_overlay(mesh, "curv", -curvature)
@@ -79,8 +81,20 @@ class ExportSkeletons(Export):
             curves = []
             for index, branch in enumerate(skeleton.branches):
                 points = smooth_points(mesh.surface.vertices[branch])
-                graph = {"kind": skeleton.kind(index), "neighbours": [other + 1 for other in skeleton.neighbours(index)]}
-                curves.append({"name": f"branch_{index + 1}", "number": index + 1, "vertices": branch, "points": points, "length_mm": round(length_of(points), 3), **graph})
+                graph = {
+                    "kind": skeleton.kind(index),
+                    "neighbours": [other + 1 for other in skeleton.neighbours(index)],
+                }
+                curves.append(
+                    {
+                        "name": f"branch_{index + 1}",
+                        "number": index + 1,
+                        "vertices": branch,
+                        "points": points,
+                        "length_mm": round(length_of(points), 3),
+                        **graph,
+                    }
+                )
             numbers = skeleton.numbers(mesh.surface.n_vertices)
             names = [UNKNOWN, *(str(curve["name"]) for curve in curves)]
             results.labels(mesh, name, numbers, names, f"Branch numbers of the {kind} skeleton; 0 off it.")
@@ -108,7 +122,9 @@ class ExportSulci(Export):
             else:
                 results.label(mesh, sulcus.name, sulcus.vertices)
         results.curves(mesh, "sulci", curves, template_fit=link.alignment.fit)
-        results.labels(mesh, "sulci", labels, [UNKNOWN, *(sulcus.name for sulcus in sulci)], "The vertices of each named sulcus.")
+        results.labels(
+            mesh, "sulci", labels, [UNKNOWN, *(sulcus.name for sulcus in sulci)], "The vertices of each named sulcus."
+        )
 
 
 class _RegionInputs(SideInputs):
@@ -128,7 +144,9 @@ class ExportRegions(Export):
             fresh = np.diff(border.crossed[:, 0], prepend=-1) != 0
             sides = [labeling.regions[border.left], labeling.regions[border.right]]
             points = smooth_points(border.midpoints(mesh.surface.vertices))[fresh]
-            curves.append({"name": "|".join(sides), "regions": sides, "vertices": border.crossed[fresh, 0], "points": points})
+            curves.append(
+                {"name": "|".join(sides), "regions": sides, "vertices": border.crossed[fresh, 0], "points": points}
+            )
         results.curves(mesh, "scn", curves, template_fit=self.record("alignment", Alignment).fit)
 
 
@@ -145,17 +163,23 @@ class ExportGyri(Export):
 
     def export(self, results: Results) -> None:
         mesh, gyri = self.mesh, self.record("gyri", Parcellation)
-        results.labels(mesh, "gyri", gyri.labels, [UNKNOWN, *gyri.names], "Gyri between pairs of sulci; 0 on the medial wall.")
+        results.labels(
+            mesh, "gyri", gyri.labels, [UNKNOWN, *gyri.names], "Gyri between pairs of sulci; 0 on the medial wall."
+        )
         if (lobes := gyri.merged_into_lobes()).names:
             results.labels(mesh, "lobes", lobes.labels, [UNKNOWN, *lobes.names], "Unions of gyri.")
         if self.has("ribbon_labels"):
             ribbon = read_segmentation(self.path("ribbon_labels"))
-            results.volume("seg-ribbon_dseg", ribbon.labels.astype(np.int16), ribbon.grid.affine, "The gyri in the grey matter.")
+            results.volume(
+                "seg-ribbon_dseg", ribbon.labels.astype(np.int16), ribbon.grid.affine, "The gyri in the grey matter."
+            )
             results.lookup_table("seg-ribbon_dseg", gyri.names)
         if self.has("lines"):
             curves = [
                 {"name": line["name"], "vertices": branch, "points": smooth_points(mesh.surface.vertices[branch])}
                 for line in read_curves(self.path("lines"))
-                for branch in split_into_branches(mesh.surface, mask_of(line["vertices"], mesh.surface.n_vertices)).branches
+                for branch in split_into_branches(
+                    mesh.surface, mask_of(line["vertices"], mesh.surface.n_vertices)
+                ).branches
             ]
             results.curves(mesh, "gyri", curves)

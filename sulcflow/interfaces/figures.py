@@ -50,8 +50,17 @@ class DrawHemisphere(Export):
             layers.append(region_layer("scn", labeling.labels, labeling.regions))
         if gyri := self.optional("gyri", Parcellation):
             walls = read_curves(self.path("lines" if self.has("lines") else "sulci"))
-            layers.append(region_layer("gyri", gyri.labels, (UNKNOWN, *gyri.names), [wall["vertices"] for wall in walls]))
+            layers.append(
+                region_layer("gyri", gyri.labels, (UNKNOWN, *gyri.names), [wall["vertices"] for wall in walls])
+            )
         canvas = Canvas(shown, shade, results.side)
         for layer in layers:
             canvas.draw(results.folder / f"desc-{layer.name}_figure.png", layer)
-        write_viewer_data(results.folder / "desc-sulcflow_viewer.json", (white.vertices - white.centre) @ pose, shown, shade, layers, results.side)
+        write_viewer_data(
+            results.folder / "desc-sulcflow_viewer.json",
+            (white.vertices - white.centre) @ pose,
+            shown,
+            shade,
+            layers,
+            results.side,
+        )

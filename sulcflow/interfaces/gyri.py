@@ -42,7 +42,11 @@ class CollectSulci(Step):
                 raise InputError(f"{path}: it holds no sulcus. Pass a curves file, or a file of bottom voxels.")
             with about(path):
                 projector.require_nearby(np.concatenate([sulcus.bottom for sulcus in sulci.values()]))
-            lines += [(name, line) for name, sulcus in sulci.items() for line in projector.project(sulcus) or [np.empty(0, int)]]
+            lines += [
+                (name, line)
+                for name, sulcus in sulci.items()
+                for line in projector.project(sulcus) or [np.empty(0, int)]
+            ]
         return write_curves(folder / "lines.json", [{"name": name, "vertices": line} for name, line in lines])
 
 
@@ -63,7 +67,9 @@ class ParcellateGyri(Step):
             pieces[curve["name"]].append(curve["vertices"])
         sulci = {name: np.concatenate(parts) for name, parts in pieces.items()}
         result = parcellate(self.solver, sulci, read_gyri(self.path("definitions"), sulci), cortex=self.array("cortex"))
-        self.warn(*(f"The gyrus {name} is n/a: {why}." for name, why in zip(result.names, result.missing, strict=True) if why))
+        self.warn(
+            *(f"The gyrus {name} is n/a: {why}." for name, why in zip(result.names, result.missing, strict=True) if why)
+        )
         return save_record(folder / "gyri.npz", result)
 
 
@@ -83,5 +89,10 @@ class LabelRibbon(Step):
         volume = read_segmentation(path)
         grey = select_object(path, volume, [GREY_MATTER[self.inputs.side]])
         with about(path):
-            labels = label_ribbon(self.mesh.surface, self.record("gyri", Parcellation).labels, grey, volume.grid.to_mesh(self.mesh.to_scanner))
+            labels = label_ribbon(
+                self.mesh.surface,
+                self.record("gyri", Parcellation).labels,
+                grey,
+                volume.grid.to_mesh(self.mesh.to_scanner),
+            )
         return write_volume(folder / "ribbon.nii.gz", labels.astype(np.int16), volume.grid.affine)

@@ -49,7 +49,9 @@ class MeasureHemisphere(Export):
 
     def export(self, results: Results) -> None:
         anatomy = self._anatomy()
-        tables: dict[str, list[dict[str, Any]]] = {"hemisphere": [finish_row("hemisphere", measure_hemisphere(anatomy))]}
+        tables: dict[str, list[dict[str, Any]]] = {
+            "hemisphere": [finish_row("hemisphere", measure_hemisphere(anatomy))]
+        }
         if self.has("sulci"):
             sulci = read_sulci(self.path("sulci"))
             tables["sulci"] = measure_sulci(anatomy, self.solver, sulci)
@@ -66,14 +68,18 @@ class MeasureHemisphere(Export):
             tables["gyri"], tables["lobes"] = measure_gyri(anatomy, gyri, volumes)
         for name, rows in tables.items():
             if rows:
-                results.table(f"desc-{name}_morph", rows, definitions.sidecar_columns(definitions.TABLES[name]), stats=name)
+                results.table(
+                    f"desc-{name}_morph", rows, definitions.sidecar_columns(definitions.TABLES[name]), stats=name
+                )
 
     def _anatomy(self) -> Anatomy:
         mesh, thickness = self.mesh, None
         if self.has("thickness"):
             thickness = read_overlay(self.path("thickness"), len(mesh.from_input))[mesh.to_input]
             if not 0.2 < np.median(thickness) < 10:
-                raise InputError(f"{self.inputs.thickness}: its median is {np.median(thickness):.3g}. Pass the cortical thickness in mm.")
+                raise InputError(
+                    f"{self.inputs.thickness}: its median is {np.median(thickness):.3g}. Pass the cortical thickness in mm."
+                )
         return Anatomy(
             mesh.surface,
             curvature=self.array("curvature"),
@@ -106,4 +112,6 @@ class ScoreQuality(Export):
         sulci = read_sulci(self.path("sulci")) if self.has("sulci") else []
         alignment, labeling = self.optional("alignment", Alignment), self.optional("labeling", Labeling)
         row = score_quality(self.mesh.surface, alignment, labeling, sulci, self.model.protocol if sulci else None)
-        results.table("desc-hemisphere_qc", [finish_row("hemisphere", row)], definitions.sidecar_columns(definitions.QUALITY))
+        results.table(
+            "desc-hemisphere_qc", [finish_row("hemisphere", row)], definitions.sidecar_columns(definitions.QUALITY)
+        )

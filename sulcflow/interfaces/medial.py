@@ -75,7 +75,10 @@ class AnalyseMedialSkeleton(Export):
         on_skin = measured.outside.boundary.volume
         volumes = {
             "desc-medial_mask": (inside.skeleton(self.inputs.tau_mm).astype(np.uint8), "The simplified skeleton."),
-            "desc-importance_map": (inside.volume(inside.rho), "Importance in mm, capped at max_importance_mm; 0 off the skeleton."),
+            "desc-importance_map": (
+                inside.volume(inside.rho),
+                "Importance in mm, capped at max_importance_mm; 0 off the skeleton.",
+            ),
             "seg-ridges_dseg": (on_skin(analysis.ridges), "The object's surface voxels: 1 on ridges, 2 on fundi."),
             "seg-sheets_dseg": (analysis.sheets.labels, "The skeleton's sheets, largest first."),
             "seg-ycurves_dseg": (analysis.sheets.y_curves, "The curves where sheets meet."),
@@ -84,7 +87,13 @@ class AnalyseMedialSkeleton(Export):
             "seg-bottoms_dseg": (analysis.sulcal_sheets * analysis.bottoms, "The bottom voxels of each sulcal sheet."),
         }
         for stem, (data, description) in volumes.items():
-            results.volume(stem, box.restore(data), measured.grid.affine, description, **({"Type": "ROI"} if "mask" in stem else {}))
+            results.volume(
+                stem,
+                box.restore(data),
+                measured.grid.affine,
+                description,
+                **({"Type": "ROI"} if "mask" in stem else {}),
+            )
         results.lookup_table("seg-ridges_dseg", ["ridge", "fundus"])
         self._export_on_meshes(results, measured, analysis)
 
@@ -98,7 +107,13 @@ class AnalyseMedialSkeleton(Export):
             return apply_affine(affine, voxels + corner)
 
         write_voxel_sulci(results.folder / "desc-sheets_sulci.json", analysis.sulcal_sheets, analysis.bottoms, place)
-        results.sidecar("desc-meeting_points", "Where three ridges meet.", format_version=1, Frame=frame, Points=place(analysis.meeting_points).round(2))
+        results.sidecar(
+            "desc-meeting_points",
+            "Where three ridges meet.",
+            format_version=1,
+            Frame=frame,
+            Points=place(analysis.meeting_points).round(2),
+        )
         skin, (voxels, faces) = KDTree(place(analysis.skin)), object_mesh(measured.inside.region)
         points = place(voxels)
         faces = faces if np.linalg.det(affine) > 0 else faces[:, ::-1]
@@ -109,9 +124,20 @@ class AnalyseMedialSkeleton(Export):
             gap, nearest = skin.query(vertices)
             reach = max(_OFF_THE_OBJECT_MM, grid.spacing.max())
             if np.median(gap) > reach:
-                self.warn(f"The white surface of hemisphere {side} does not lie on the object, so its overlay is mostly NaN.")
+                self.warn(
+                    f"The white surface of hemisphere {side} does not lie on the object, so its overlay is mostly NaN."
+                )
             stem = f"hemi-{side}_" * bool(side) + "desc-classifier_map"
             values = np.where(gap <= reach, analysis.convexity[nearest], np.nan)
             write_shape_gifti(results.folder / f"{stem}.shape.gii", {"classifier": values}, side or None)
-            results.sidecar(stem, "The classifier: positive on ridges, negative on fundi, NaN off the object.", Units="mm")
-        draw_medial(results.folder, Surface(points, faces), analysis.ridges[skin.query(points)[1]], measured.inside.region, grid.spacing, analysis)
+            results.sidecar(
+                stem, "The classifier: positive on ridges, negative on fundi, NaN off the object.", Units="mm"
+            )
+        draw_medial(
+            results.folder,
+            Surface(points, faces),
+            analysis.ridges[skin.query(points)[1]],
+            measured.inside.region,
+            grid.spacing,
+            analysis,
+        )

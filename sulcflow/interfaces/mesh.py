@@ -19,7 +19,9 @@ from sulcflow.space.sphere_map import require_sphere_topology
 
 class _LoadInputs(Inputs):
     in_file = required("a white surface, in FreeSurfer's or GIFTI format")
-    needs_sphere = traits.Bool(False, usedefault=True, desc="refuse a mesh that is not one closed piece without handles")
+    needs_sphere = traits.Bool(
+        False, usedefault=True, desc="refuse a mesh that is not one closed piece without handles"
+    )
 
 
 class LoadSurface(Step):
@@ -89,7 +91,9 @@ class FindCortex(Step):
             if self.has("cortex_file"):
                 cortex = read_cortex(self.path("cortex_file"), len(mesh.from_input))[mesh.to_input]
                 if cortex.mean() < 0.5:
-                    raise InputError(f"{self.inputs.cortex_file}: it holds under half of the vertices. Use this mesh's cortex label.")
+                    raise InputError(
+                        f"{self.inputs.cortex_file}: it holds under half of the vertices. Use this mesh's cortex label."
+                    )
             elif self.has("labeling") and self.record("alignment", Alignment).fits_well:
                 cortex = self.record("labeling", Labeling).labels > 0
             else:

@@ -31,7 +31,9 @@ class Publish(Step):
         if alignment := self.optional("alignment", Alignment):
             context |= {"TemplateFit": alignment.fit, "PoorFit": not alignment.fits_well}
             context["Hemisphere"] = context["Hemisphere"] or (alignment.hemisphere if alignment.fits_well else None)
-        return publish(list(map(Path, self.inputs.results)), self.inputs.destination, context, list(self.inputs.warnings))
+        return publish(
+            list(map(Path, self.inputs.results)), self.inputs.destination, context, list(self.inputs.warnings)
+        )
 
 
 class _ReportInputs(Inputs):

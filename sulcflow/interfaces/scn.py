@@ -23,7 +23,9 @@ class EstimateRegions(Step):
     def compute(self, folder: Path) -> Path | None:
         if not self.has("alignment"):
             return None
-        probabilities = region_probabilities(self.record("alignment", Alignment), self.model.labeling, self.inputs.labeling)
+        probabilities = region_probabilities(
+            self.record("alignment", Alignment), self.model.labeling, self.inputs.labeling
+        )
         return save_array(folder / "probabilities.npy", probabilities.astype(np.float16))
 
 
@@ -40,5 +42,7 @@ class LabelRegions(Step):
     def compute(self, folder: Path) -> Path | None:
         if not self.has("chosen"):
             return None
-        labeling = label_mesh(self.link, self.solver, self.array("chosen"), self.array("believed"), self.model.labeling.regions)
+        labeling = label_mesh(
+            self.link, self.solver, self.array("chosen"), self.array("believed"), self.model.labeling.regions
+        )
         return save_record(folder / "labeling.npz", labeling)

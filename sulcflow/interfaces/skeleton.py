@@ -42,7 +42,9 @@ class SegmentFolds(Step):
                 self.warn("The overlay is high in the sulci, so it was negated.")
         else:
             feature = fold_feature(mesh.surface, curvature, self.array("depth"), feature=self.inputs.feature)
-        sulcal = segment_folds(mesh.surface, feature, smoothness_mm=self.inputs.smoothness_mm, cortex=self.array("cortex"))
+        sulcal = segment_folds(
+            mesh.surface, feature, smoothness_mm=self.inputs.smoothness_mm, cortex=self.array("cortex")
+        )
         return save_array(folder / "sulcal.npy", sulcal)
 
 
@@ -78,5 +80,7 @@ class PruneSkeleton(Step):
 
     def compute(self, folder: Path) -> Path:
         surface = self.mesh.surface
-        skeleton = prune(surface, split_into_branches(surface, self.array("thin")), min_branch_mm=self.inputs.min_branch_mm)
+        skeleton = prune(
+            surface, split_into_branches(surface, self.array("thin")), min_branch_mm=self.inputs.min_branch_mm
+        )
         return save_record(folder / "skeleton.npz", skeleton)

@@ -46,5 +46,7 @@ class RegisterToTemplate(Step):
                 "Do not trust its labels, named sulci or gyri."
             )
         elif self.inputs.side not in ("", alignment.hemisphere):
-            self.warn(f"The shape fits hemisphere {alignment.hemisphere} slightly better than the stated one. Check the labels.")
+            self.warn(
+                f"The shape fits hemisphere {alignment.hemisphere} slightly better than the stated one. Check the labels."
+            )
         return save_record(folder / "alignment.npz", alignment)

@@ -23,7 +23,9 @@ class DetectSulci(Step):
     def compute(self, folder: Path) -> Path:
         model = self.model
         scene = build_scene(self.link.alignment, self.array("probabilities"), model.labeling.regions, model.protocol)
-        sulci = detect_sulci(self.link, self.solver, scene, model.sulci, model.protocol, joint=self.inputs.detection == "joint")
+        sulci = detect_sulci(
+            self.link, self.solver, scene, model.sulci, model.protocol, joint=self.inputs.detection == "joint"
+        )
         return write_curves(folder / "sulci.json", list(map(sulcus_entry, sulci)))
 
 

@@ -73,7 +73,10 @@ class LearnTemplate(Step):
     def compute(self, folder: Path) -> dict[str, Any]:
         inputs = self.inputs
         meshes = [load_record(path, InputMesh) for path in inputs.meshes]
-        annotations = [read_annotation(Path(path), len(mesh.from_input)) for path, mesh in zip(inputs.annotations, meshes, strict=True)]
+        annotations = [
+            read_annotation(Path(path), len(mesh.from_input))
+            for path, mesh in zip(inputs.annotations, meshes, strict=True)
+        ]
         regions = (UNKNOWN, *sorted({name for _, names in annotations for name in names[1:]}))
         subjects, examples = np.unique(inputs.subjects, return_inverse=True)[1], []
         for index, (mesh, (labels, names)) in enumerate(zip(meshes, annotations, strict=True)):
@@ -94,7 +97,9 @@ class LearnTemplate(Step):
         return {
             "out_file": save_record(folder / "template.npz", template, compress=True),
             "alignments": [str(save_record(folder / f"alignment{k}.npz", own)) for k, own in enumerate(alignments)],
-            "cohort": save_record(folder / "cohort.npz", Cohort(regions, labels_on_grid(examples, alignments), subjects)),
+            "cohort": save_record(
+                folder / "cohort.npz", Cohort(regions, labels_on_grid(examples, alignments), subjects)
+            ),
         }
 
 
@@ -114,15 +119,23 @@ class LearnLabeling(Step):
     output_spec = _LabelingOutputs
 
     def compute(self, folder: Path) -> dict[str, Any]:
-        cohort, alignments = self.record("cohort", Cohort), [load_record(path, Alignment) for path in self.inputs.alignments]
+        cohort, alignments = (
+            self.record("cohort", Cohort),
+            [load_record(path, Alignment) for path in self.inputs.alignments],
+        )
         model, unseen = train_labeling(alignments, cohort.labels, cohort.regions, cohort.subjects, cohort.groups)
-        return {"out_file": save_record(folder / "labeling.npz", model, compress=True), "unseen": save_array(folder / "unseen.npy", unseen)}
+        return {
+            "out_file": save_record(folder / "labeling.npz", model, compress=True),
+            "unseen": save_array(folder / "unseen.npy", unseen),
+        }
 
 
 class _SulciInputs(_CohortInputs, _ShapeInputs):
     unseen = required("from LearnLabeling")
     protocol = required("the sulci's definitions")
-    is_default = traits.Bool(False, usedefault=True, desc="whether the protocol may give way to the labels and the curves")
+    is_default = traits.Bool(
+        False, usedefault=True, desc="whether the protocol may give way to the labels and the curves"
+    )
     curves = traits.List(_files(""), usedefault=True, desc="the user's curves files or .label files of each hemisphere")
     curve_names = text("the files' names, which can name sulci and so belong in the hash")
 
@@ -138,19 +151,28 @@ class LearnSulci(Step):
     output_spec = _SulciOutputs
 
     def compute(self, folder: Path) -> dict[str, Any] | None:
-        cohort, alignments = self.record("cohort", Cohort), [load_record(path, Alignment) for path in self.inputs.alignments]
+        cohort, alignments = (
+            self.record("cohort", Cohort),
+            [load_record(path, Alignment) for path in self.inputs.alignments],
+        )
         given = self._given_curves(alignments)
         if not (protocol := self._protocol(cohort, alignments, given)):
-            self.warn("The labels are not DKT31, so this model knows no sulci. Pass --protocol or --curves to add them.")
+            self.warn(
+                "The labels are not DKT31, so this model knows no sulci. Pass --protocol or --curves to add them."
+            )
             return None
         scenes, curves, unseen = [], [], np.load(self.path("unseen"))
         for index, alignment in enumerate(alignments):
             scenes.append(scene := build_scene(alignment, unseen[index].astype(float), cohort.regions, protocol))
             derived = curves_on_grid(scene.solver, alignment, cohort.labels[index], cohort.regions, protocol)
-            curves.append([
-                chain_through(scene.solver, np.array(given[sulcus.name].get(index, []), dtype=int), sulcus.runs) if sulcus.name in given else chain
-                for sulcus, chain in zip(protocol.sulci, derived, strict=True)
-            ])
+            curves.append(
+                [
+                    chain_through(scene.solver, np.array(given[sulcus.name].get(index, []), dtype=int), sulcus.runs)
+                    if sulcus.name in given
+                    else chain
+                    for sulcus, chain in zip(protocol.sulci, derived, strict=True)
+                ]
+            )
         model = train_sulci(scenes, curves, cohort.groups, protocol)
         return {
             "out_file": save_record(folder / "sulci.npz", model, compress=True),
@@ -161,21 +183,36 @@ class LearnSulci(Step):
         """The grid points under each of the user's curves, by name and hemisphere."""
         given: dict[str, dict[int, list[int]]] = defaultdict(dict)
         for index, paths in enumerate(self.inputs.curves):
-            mesh, description = load_record(self.inputs.meshes[index], InputMesh), load_record(self.inputs.descriptions[index], Description)
+            mesh, description = (
+                load_record(self.inputs.meshes[index], InputMesh),
+                load_record(self.inputs.descriptions[index], Description),
+            )
             on_grid = Correspondence(mesh.surface, description.sphere, alignments[index]).mesh_on_grid.nearest
-            for name, vertices in (line for path in paths for line in read_vertex_lines(Path(path), mesh) if len(line[1])):
+            for name, vertices in (
+                line for path in paths for line in read_vertex_lines(Path(path), mesh) if len(line[1])
+            ):
                 given[name].setdefault(index, []).extend(on_grid[vertices].tolist())
         return dict(given)
 
-    def _protocol(self, cohort: Cohort, alignments: list[Alignment], given: dict[str, dict[int, list[int]]]) -> Protocol | None:
+    def _protocol(
+        self, cohort: Cohort, alignments: list[Alignment], given: dict[str, dict[int, list[int]]]
+    ) -> Protocol | None:
         protocol = read_protocol(self.path("protocol"))
         if not self.inputs.is_default:
             with about(self.inputs.protocol):
                 protocol.require_regions(cohort.regions)
-            self.warn(*(f"The curves named {name} are not in the protocol, and were left out." for name in given if name not in protocol.names))
+            self.warn(
+                *(
+                    f"The curves named {name} are not in the protocol, and were left out."
+                    for name in given
+                    if name not in protocol.names
+                )
+            )
             return protocol
         if given:
-            points = {name: [alignments[k].surface.vertices[chain] for k, chain in own.items()] for name, own in given.items()}
+            points = {
+                name: [alignments[k].surface.vertices[chain] for k, chain in own.items()] for name, own in given.items()
+            }
             return protocol_for_curves(points, protocol, cohort.regions)
         return protocol if all(sulcus.regions <= set(cohort.regions) for sulcus in protocol.sulci) else None
 

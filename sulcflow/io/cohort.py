@@ -63,13 +63,22 @@ def differences(results: Sequence[Finished], provenances: Sequence[dict[str, Any
     """Each setting that is not the same for all, with an example of each of its values."""
     values: dict[str, dict[str, str]] = defaultdict(dict)
     for result, provenance in zip(results, provenances, strict=True):
-        settings = {"model": provenance["ModelDigest"], "sulcflow version": provenance["Software"]["sulcflow"], **provenance["Parameters"]}
+        settings = {
+            "model": provenance["ModelDigest"],
+            "sulcflow version": provenance["Software"]["sulcflow"],
+            **provenance["Parameters"],
+        }
         for name, value in settings.items():
             values[name].setdefault(json.dumps(value).strip('"'), result.stem.name)
     mixed = {name: examples for name, examples in values.items() if len(examples) > 1}
-    return [f"{name} ({', '.join(f'{value[:12]} in {where}' for value, where in list(found.items())[:3])})" for name, found in mixed.items()]
+    return [
+        f"{name} ({', '.join(f'{value[:12]} in {where}' for value, where in list(found.items())[:3])})"
+        for name, found in mixed.items()
+    ]
 
 
 def refuse_mixing(out: Path, mixed: list[str]) -> None:
     if mixed:
-        raise InputError(f"{out}: its results differ in {'; '.join(mixed)}. Run the participant level again for all, or pass --allow-mixed.")
+        raise InputError(
+            f"{out}: its results differ in {'; '.join(mixed)}. Run the participant level again for all, or pass --allow-mixed."
+        )

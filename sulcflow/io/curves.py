@@ -70,8 +70,15 @@ def write_polylines(path: Path, lines: Sequence[Floats], title: str) -> Path:
     text = ["# vtk DataFile Version 3.0", title, "ASCII", "DATASET POLYDATA", f"POINTS {ends[-1]} float"]
     text += [f"{x:.3f} {y:.3f} {z:.3f}" for line in lines for x, y, z in line.tolist()]
     text.append(f"LINES {len(lines)} {ends[-1] + len(lines)}")
-    text += [" ".join(map(str, [stop - start, *range(start, stop)])) for start, stop in zip(ends, ends[1:], strict=False)]
-    text += [f"CELL_DATA {len(lines)}", "SCALARS curve int 1", "LOOKUP_TABLE default", *map(str, range(1, len(lines) + 1))]
+    text += [
+        " ".join(map(str, [stop - start, *range(start, stop)])) for start, stop in zip(ends, ends[1:], strict=False)
+    ]
+    text += [
+        f"CELL_DATA {len(lines)}",
+        "SCALARS curve int 1",
+        "LOOKUP_TABLE default",
+        *map(str, range(1, len(lines) + 1)),
+    ]
     return write_text(path, "\n".join(text) + "\n")
 
 
@@ -95,14 +102,18 @@ def read_voxel_sulci(path: Path, to_scanner: Floats | None) -> dict[str, VoxelSu
     if path.suffix == ".json":
         with parsing(path, "a file of bottom voxels"):
             return {
-                name: VoxelSulcus(_points([p for fold in entry["bottom_xyz"] for p in fold]), _points(entry.get("sheet_xyz", [])))
+                name: VoxelSulcus(
+                    _points([p for fold in entry["bottom_xyz"] for p in fold]), _points(entry.get("sheet_xyz", []))
+                )
                 for name, entry in read_json(path).items()
                 if name != "format_version"
             }
     volume, names = read_segmentation(path), {}
     for table in names_tables([path]):
         for _, row in read_user_table(table, ("index",)):
-            names[row["index"]] = next((cell for column, cell in row.items() if normal_name(column) == "name"), row["index"])
+            names[row["index"]] = next(
+                (cell for column, cell in row.items() if normal_name(column) == "name"), row["index"]
+            )
     voxels = np.argwhere(volume.labels)
     if not len(voxels):
         raise InputError(f"{path}: the volume is empty. Give each sulcus's bottom voxels a number.")

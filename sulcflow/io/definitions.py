@@ -24,14 +24,20 @@ def read_gyri(path: Path, sulci: Collection[str] | None = None) -> list[Gyrus]:
     lobes: dict[str, str] = {}
     for line, row in read_user_table(path, ("name", "gyrus")):
         with about(f"{path}: line {line}"):
-            cells = {normal_name(column): "" if cell.lower() in (MISSING, "na") else cell for column, cell in row.items()}
+            cells = {
+                normal_name(column): "" if cell.lower() in (MISSING, "na") else cell for column, cell in row.items()
+            }
             sides = [cell for column, cell in cells.items() if column.startswith("sulc") and cell]
             name, lobe = cells["name"], cells.get("lobe", "")
             if not name or name == UNKNOWN or len(set(sides)) < 2:
-                raise InputError(f"a gyrus needs a name other than {UNKNOWN}, and two different sulci. Fill in name, sulcus1 and sulcus2.")
+                raise InputError(
+                    f"a gyrus needs a name other than {UNKNOWN}, and two different sulci. Fill in name, sulcus1 and sulcus2."
+                )
             if lobe and lobes.setdefault(name, lobe) != lobe:
                 raise InputError(f"{name} is in two lobes, {lobes[name]} and {lobe}. Keep one.")
-            bounds.setdefault(name, []).append(tuple(tuple(_match(part.strip(), sulci) for part in side.split("+")) for side in sides))
+            bounds.setdefault(name, []).append(
+                tuple(tuple(_match(part.strip(), sulci) for part in side.split("+")) for side in sides)
+            )
     if not bounds:
         raise InputError(f"{path}: it defines no gyrus. Add a row for each.")
     return [Gyrus(name, tuple(rows), lobes.get(name, "")) for name, rows in bounds.items()]

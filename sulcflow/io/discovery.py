@@ -65,7 +65,9 @@ def find_scans(
         if scans := [scan for scan in scans if not scan.name.startswith("fsaverage") or scan.subject in wanted]:
             break
     else:
-        hint = "Pass its parent folder." if (root / "surf").is_dir() else "Pass a SUBJECTS_DIR, or set --fs-subjects-dir."
+        hint = (
+            "Pass its parent folder." if (root / "surf").is_dir() else "Pass a SUBJECTS_DIR, or set --fs-subjects-dir."
+        )
         raise InputError(f"{subjects_dir or root}: it holds no subject with a surf folder or a white .surf.gii. {hint}")
     scans = _select(scans, "subject", wanted)
     scans = _select(scans, "session", {bids_label(label.removeprefix("ses-")) for label in sessions})
@@ -85,8 +87,8 @@ def find_beside(folder: Path, *names: str) -> Path | None:
 
 
 def _places(root: Path) -> list[Path]:
-    patterns = ("derivatives/freesurfer*", "sourcedata/freesurfer*", "derivatives/fastsurfer*", "freesurfer")
-    patterns += ("derivatives/*prep*/sourcedata/freesurfer", "derivatives/*prep*")
+    patterns = ["derivatives/freesurfer*", "sourcedata/freesurfer*", "derivatives/fastsurfer*", "freesurfer"]
+    patterns += ["derivatives/*prep*/sourcedata/freesurfer", "derivatives/*prep*"]
     found = [place for pattern in patterns for place in sorted(root.glob(pattern)) if place.is_dir()]
     return [*found, root] if (root / "dataset_description.json").exists() else [root, *found]
 
@@ -98,7 +100,12 @@ def _freesurfer_scans(place: Path) -> Iterator[Scan]:
         elif folder.name.startswith("sub-"):
             for session in sorted(folder.glob("ses-*/surf")):
                 yield _freesurfer_scan(session.parent, f"{folder.name}_{session.parent.name}")
-        elif os.path.lexists(folder) and not folder.name.startswith(".") and folder.is_dir() and not os.access(folder, os.X_OK):
+        elif (
+            os.path.lexists(folder)
+            and not folder.name.startswith(".")
+            and folder.is_dir()
+            and not os.access(folder, os.X_OK)
+        ):
             yield _freesurfer_scan(folder, folder.name)  # unreadable, which must show as a failure
 
 
@@ -106,20 +113,34 @@ def _freesurfer_scan(folder: Path, name: str) -> Scan:
     timepoint, _, base = name.partition(".long.")
     subject, session = _split_name(timepoint)
     if base and not session:
-        subject, session = _split_name(base)[0], bids_label(timepoint.removeprefix("sub-").removeprefix(base.removeprefix("sub-")) or timepoint)
+        subject, session = (
+            _split_name(base)[0],
+            bids_label(timepoint.removeprefix("sub-").removeprefix(base.removeprefix("sub-")) or timepoint),
+        )
     ribbon, surf, hemispheres, warnings = find_beside(folder / "mri", "ribbon.mgz"), folder / "surf", [], []
     for side, short in SIDES.items():
         if white := find_beside(surf, *(f"{short}.white{ending}" for ending in _ENDINGS)):
             pial, thickness = _find_pial(surf, short), find_beside(surf, f"{short}.thickness")
             cortex = find_beside(folder / "label", f"{short}.cortex.label")
-            hemispheres.append(Hemisphere(white=white, side=side, pial=pial, thickness=thickness, cortex=cortex, ribbon=ribbon))
+            hemispheres.append(
+                Hemisphere(white=white, side=side, pial=pial, thickness=thickness, cortex=cortex, ribbon=ribbon)
+            )
         else:
             warnings.append(f"There is no surf/{short}.white, so hemisphere {side} was left out.")
-    if any(os.path.lexists(folder / "scripts" / mark) for mark in ("recon-all.error", "IsRunning.lh+rh", "IsRunning.lh", "IsRunning.rh")):
+    if any(
+        os.path.lexists(folder / "scripts" / mark)
+        for mark in ("recon-all.error", "IsRunning.lh+rh", "IsRunning.lh", "IsRunning.rh")
+    ):
         warnings.append("recon-all has failed or is still running, so these surfaces may not be final.")
     segmentation = ribbon or find_beside(folder / "mri", "aseg.mgz")
     return Scan(
-        name=name, subject=subject, session=session, folder=folder, hemispheres=tuple(hemispheres), segmentation=segmentation, warnings=tuple(warnings)
+        name=name,
+        subject=subject,
+        session=session,
+        folder=folder,
+        hemispheres=tuple(hemispheres),
+        segmentation=segmentation,
+        warnings=tuple(warnings),
     )
 
 
@@ -128,7 +149,13 @@ def _find_pial(surf: Path, short: str) -> Path | None:
     pial = find_beside(surf, *(f"{short}.pial{ending}" for ending in _ENDINGS))
     if pial and pial.is_file() and pial.stat().st_size > _STUB_BYTES:
         return pial
-    pointer = "" if not pial else os.readlink(pial) if pial.is_symlink() else pial.read_bytes().decode("latin-1").replace("\0", "")
+    pointer = (
+        ""
+        if not pial
+        else os.readlink(pial)
+        if pial.is_symlink()
+        else pial.read_bytes().decode("latin-1").replace("\0", "")
+    )
     named = [f"{short}.pial.{kind}" for kind in ("T2", "FLAIR") if f"pial.{kind}" in pointer]
     return find_beside(surf, *(named or [f"{short}.pial.T1"])) or pial
 
@@ -137,17 +164,28 @@ def _gifti_scans(place: Path) -> Iterator[Scan]:
     groups: dict[tuple[Path, str], list[Hemisphere]] = defaultdict(list)
     for white in sorted([*place.glob("sub-*/anat/*.surf.gii*"), *place.glob("sub-*/ses-*/anat/*.surf.gii*")]):
         match = re.fullmatch(r"(.+)_hemi-([LR])_(white|smoothwm)\.surf\.gii(\.gz)?", white.name)
-        if match and not (match[3] == "smoothwm" and find_beside(white.parent, white.name.replace("_smoothwm", "_white"))):
+        if match and not (
+            match[3] == "smoothwm" and find_beside(white.parent, white.name.replace("_smoothwm", "_white"))
+        ):
             stem = f"{match[1]}_hemi-{match[2]}_"
             pial = find_beside(white.parent, stem + "pial.surf.gii", stem + "pial.surf.gii.gz")
             thickness = find_beside(white.parent, stem + "thickness.shape.gii")
             cortex = find_beside(white.parent, stem + "desc-cortex_mask.label.gii")
-            groups[white.parent, match[1]].append(Hemisphere(white=white, side=match[2], pial=pial, thickness=thickness, cortex=cortex))
+            groups[white.parent, match[1]].append(
+                Hemisphere(white=white, side=match[2], pial=pial, thickness=thickness, cortex=cortex)
+            )
     for (folder, name), hemispheres in groups.items():
         entities = dict(part.partition("-")[::2] for part in name.split("_"))
         warnings = () if len(hemispheres) == 2 else (f"Only hemisphere {hemispheres[0].side} has a white surface.",)
         subject, session = bids_label(entities.get("sub", name)), bids_label(entities.get("ses", ""))
-        yield Scan(name=name, subject=subject, session=session, folder=folder, hemispheres=tuple(hemispheres), warnings=warnings)
+        yield Scan(
+            name=name,
+            subject=subject,
+            session=session,
+            folder=folder,
+            hemispheres=tuple(hemispheres),
+            warnings=warnings,
+        )
 
 
 def _split_name(name: str) -> tuple[str, str]:
@@ -170,7 +208,10 @@ def _longitudinal_first(scans: list[Scan]) -> list[Scan]:
             kept.append(scan)
     longitudinal = {scan.subject for scan in finished}
     mixed = ("This session has no finished longitudinal run, so its cross-sectional surfaces were used.",)
-    return [replace(s, warnings=s.warnings + mixed) if s.subject in longitudinal and ".long." not in s.name else s for s in kept]
+    return [
+        replace(s, warnings=s.warnings + mixed) if s.subject in longitudinal and ".long." not in s.name else s
+        for s in kept
+    ]
 
 
 def _select(scans: list[Scan], kind: str, wanted: set[str]) -> list[Scan]:
@@ -187,4 +228,6 @@ def _refuse_collisions(scans: list[Scan]) -> None:
             raise InputError(f"{scan.folder}: its name has no letter or digit to make a BIDS label of. Rename it.")
         other = seen.setdefault(scan.prefix.lower(), scan)  # some file systems ignore case
         if other is not scan:
-            raise InputError(f"{scan.folder.parent}: {other.name!r} and {scan.name!r} would both become {scan.prefix}. Rename one.")
+            raise InputError(
+                f"{scan.folder.parent}: {other.name!r} and {scan.name!r} would both become {scan.prefix}. Rename one."
+            )

@@ -46,7 +46,9 @@ def parsing(path: Path, kind: str) -> Iterator[None]:
         raise
     except Exception as error:
         detail = " ".join(str(error).split())[:120] or type(error).__name__
-        raise InputError(f"{path}: this is truncated, damaged or not {kind} ({detail}). Copy or create it again.") from None
+        raise InputError(
+            f"{path}: this is truncated, damaged or not {kind} ({detail}). Copy or create it again."
+        ) from None
 
 
 def sha256(path: Path) -> str:

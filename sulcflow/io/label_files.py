@@ -33,7 +33,8 @@ def palette(count: int) -> Ints:
 def write_label_gifti(path: Path, labels: Ints, names: Sequence[str], side: str | None) -> Path:
     image = _gifti([GiftiDataArray(labels.astype(np.int32), "NIFTI_INTENT_LABEL")], side)
     for key, (name, colour) in enumerate(zip(names, palette(len(names)) / 255, strict=True)):
-        entry: Any = GiftiLabel(key, *colour.round(4).tolist(), float(key > 0))
+        red, green, blue = colour.round(4).tolist()
+        entry: Any = GiftiLabel(key, red, green, blue, float(key > 0))
         entry.label = name
         image.labeltable.labels.append(entry)
     path.write_bytes(image.to_bytes())
@@ -41,7 +42,9 @@ def write_label_gifti(path: Path, labels: Ints, names: Sequence[str], side: str 
 
 
 def write_shape_gifti(path: Path, maps: dict[str, Floats], side: str | None) -> Path:
-    arrays = [GiftiDataArray(v.astype(np.float32), "NIFTI_INTENT_SHAPE", meta={"Name": name}) for name, v in maps.items()]
+    arrays = [
+        GiftiDataArray(v.astype(np.float32), "NIFTI_INTENT_SHAPE", meta={"Name": name}) for name, v in maps.items()
+    ]
     path.write_bytes(_gifti(arrays, side).to_bytes())
     return path
 
@@ -63,14 +66,19 @@ def write_overlay(path: Path, values: Floats) -> None:
 
 
 def write_label(path: Path, vertices: Ints, points: Floats) -> None:
-    rows = [f"{vertex} {x:.3f} {y:.3f} {z:.3f} 0.0" for vertex, (x, y, z) in zip(vertices.tolist(), points.tolist(), strict=True)]
+    rows = [
+        f"{vertex} {x:.3f} {y:.3f} {z:.3f} 0.0"
+        for vertex, (x, y, z) in zip(vertices.tolist(), points.tolist(), strict=True)
+    ]
     write_text(path, "\n".join(["#!ascii label, from sulcflow vox2ras=TkReg", str(len(rows)), *rows]) + "\n")
 
 
 def write_stats(path: Path, rows: list[dict[str, str]]) -> None:
     """A morphometry table in the layout of FreeSurfer's stats files, under our own column names."""
     columns = [column for column in rows[0] if column not in ("name", "notes")]
-    lines = [" ".join([format_cell(row["name"]).replace(" ", "_"), *(row[column] for column in columns)]) for row in rows]
+    lines = [
+        " ".join([format_cell(row["name"]).replace(" ", "_"), *(row[column] for column in columns)]) for row in rows
+    ]
     header = ["# generating_program sulcflow", f"# NRows {len(rows)}", f"# NTableCols {len(columns) + 1}"]
     write_text(path, "\n".join([*header, " ".join(["# ColHeaders StructName", *columns]), *lines]) + "\n")
 
@@ -79,4 +87,6 @@ def _gifti(arrays: list[GiftiDataArray], side: str | None) -> GiftiImage:
     for array in arrays:
         if array.intent != nib.nifti1.intent_codes.code["pointset"]:
             array.coordsys = None  # gifti_tool rejects one on other arrays
-    return GiftiImage(darrays=arrays, meta=GiftiMetaData({"AnatomicalStructurePrimary": _STRUCTURES[side]} if side else {}))
+    return GiftiImage(
+        darrays=arrays, meta=GiftiMetaData({"AnatomicalStructurePrimary": _STRUCTURES[side]} if side else {})
+    )

@@ -58,7 +58,9 @@ class Destination:
             return self.path(result)
         _, kind, name = result.split("/")
         short = SIDES.get(self.side or found_side or "")
-        return self.out / FREESURFER / self.subject / kind / (f"{short}.sulcflow.{name}" if short else f"sulcflow.{name}")
+        return (
+            self.out / FREESURFER / self.subject / kind / (f"{short}.sulcflow.{name}" if short else f"sulcflow.{name}")
+        )
 
     def owns(self, path: Path) -> bool:
         """Whether this job could have written the path."""
@@ -68,7 +70,9 @@ class Destination:
 
 def scan_destination(out: Path, scan: Scan, side: str | None = None) -> Destination:
     folder = out / f"sub-{scan.subject}" / (f"ses-{scan.session}" if scan.session else "") / "anat"
-    return Destination(out, folder, scan.prefix + (f"_hemi-{side}" if side else ""), scan.name, f"sub-{scan.subject}", side)
+    return Destination(
+        out, folder, scan.prefix + (f"_hemi-{side}" if side else ""), scan.name, f"sub-{scan.subject}", side
+    )
 
 
 def file_destination(out: Path, source: Path, side: str | None = None) -> Destination:
@@ -84,7 +88,11 @@ def anat_folders(out: Path, subject: str = "sub-*") -> list[Path]:
 def names_tables(paths: Iterable[Path]) -> list[Path]:
     """The BIDS lookup tables that lie beside those of the files that are volumes."""
     volumes = (path for path in paths if path.name.endswith(VOLUME_ENDINGS))
-    return list(filter(Path.exists, (path.with_name(path.name.removesuffix(".gz").rsplit(".", 1)[0] + ".tsv") for path in volumes)))
+    return list(
+        filter(
+            Path.exists, (path.with_name(path.name.removesuffix(".gz").rsplit(".", 1)[0] + ".tsv") for path in volumes)
+        )
+    )
 
 
 def node_name(text: str) -> str:
@@ -105,7 +113,9 @@ def is_foreign_dataset(out: Path) -> bool:
 
 def describe_dataset(out: Path) -> None:
     if is_foreign_dataset(out):
-        raise InputError(f"{out}: it holds another BIDS dataset. Choose a folder of its own, such as derivatives/sulcflow.")
+        raise InputError(
+            f"{out}: it holds another BIDS dataset. Choose a folder of its own, such as derivatives/sulcflow."
+        )
     description = {
         "Name": "sulcflow: cortical folding",
         "BIDSVersion": "1.10.0",

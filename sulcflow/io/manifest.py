@@ -32,5 +32,7 @@ def model_digest(folder: Path) -> str:
 
 def verified_part(folder: Path, name: str) -> Path:
     if sha256(folder / name) != read_manifest(folder)["checksums"].get(name):
-        raise InputError(f"{folder / name}: its checksum differs from the one in {MANIFEST}. Copy or train the model again.")
+        raise InputError(
+            f"{folder / name}: its checksum differs from the one in {MANIFEST}. Copy or train the model again."
+        )
     return folder / name

@@ -48,7 +48,9 @@ class Model:
     @cached_property
     def protocol(self) -> Protocol:
         if not self.has_sulci:
-            raise InputError(f"{self.folder}: this model knows no sulci. Train it with --protocol, or run --workflows skeleton scn.")
+            raise InputError(
+                f"{self.folder}: this model knows no sulci. Train it with --protocol, or run --workflows skeleton scn."
+            )
         return parse_protocol(Path(self.folder) / MANIFEST, self.manifest["protocol"])
 
     def _part(self, name: str, kind: type[_Part]) -> _Part:

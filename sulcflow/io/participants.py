@@ -38,7 +38,9 @@ def read_participants(path: Path, subjects: Collection[str], sessions: Collectio
         key = (_label(cells[_KEYS[0]], "sub-", subjects), _label(cells.get(session_column, MISSING), "ses-", sessions))
         values = {name: cells[name] for name in columns}
         if rows.setdefault(key, values) != values:
-            raise InputError(f"{path}: line {line} repeats sub-{key[0]} with other values. Keep one row, or add a session_id column.")
+            raise InputError(
+                f"{path}: line {line} repeats sub-{key[0]} with other values. Keep one row, or add a session_id column."
+            )
     warnings = []
     for name in columns:
         cells_of = [row[name] for row in rows.values() if row[name] != MISSING and not is_number(row[name])]

@@ -12,7 +12,13 @@ PLACEHOLDERS = "{subject}, {session}, {hemi}, {lh} or {folder}"
 def find_matches(pattern: str, subject: str, session: str, side: str, folder: Path) -> tuple[Path, list[Path]]:
     """The pattern filled in, and the files that it matches. It may hold wildcards."""
     plain = wild = pattern
-    for name, value in {"subject": subject, "session": session, "hemi": side, "lh": SIDES.get(side, ""), "folder": str(folder)}.items():
+    for name, value in {
+        "subject": subject,
+        "session": session,
+        "hemi": side,
+        "lh": SIDES.get(side, ""),
+        "folder": str(folder),
+    }.items():
         plain, wild = plain.replace(f"{{{name}}}", value), wild.replace(f"{{{name}}}", glob.escape(value))
     matches = [plain] if os.path.lexists(plain) else sorted(glob.glob(wild))
     return Path(plain).absolute(), [Path(match).absolute() for match in matches]

@@ -41,7 +41,9 @@ def _definition(name: str, entry: Any) -> Definition:
         if entry.get("runs") not in DIRECTIONS:
             raise InputError(f"{name} has no valid direction. Set runs to one of {', '.join(DIRECTIONS)}.")
         borders = tuple((_names(first), _names(second)) for first, second in entry.get("borders", []))
-        return Definition(name, borders, _names(entry.get("through", [])), entry["runs"], _names(entry.get("neighbours", [])))
+        return Definition(
+            name, borders, _names(entry.get("through", [])), entry["runs"], _names(entry.get("neighbours", []))
+        )
     except InputError:
         raise
     except (AttributeError, TypeError, ValueError):

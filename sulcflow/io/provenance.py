@@ -30,7 +30,9 @@ def code_digest() -> str:
     return digest.hexdigest()
 
 
-def describe_provenance(sources: Iterable[Path], parameters: dict[str, Any], model_digest: str | None) -> dict[str, Any]:
+def describe_provenance(
+    sources: Iterable[Path], parameters: dict[str, Any], model_digest: str | None
+) -> dict[str, Any]:
     """Everything that a result depends on."""
     return {
         "SourceFiles": [{"Path": str(path), "SHA256": sha256(path)} for path in sources],
@@ -49,7 +51,9 @@ def prov_document(command: str, started: str, ended: str, records: list[dict[str
         "activity": {"sulcflow:run": {"prov:startTime": started, "prov:endTime": ended, "sulcflow:command": command}},
         "wasAssociatedWith": {"_:by": {"prov:activity": "sulcflow:run", "prov:agent": "sulcflow:software"}},
     }
-    document["agent"]["sulcflow:software"] |= {f"sulcflow:{name}": number for name, number in software_versions().items()}
+    document["agent"]["sulcflow:software"] |= {
+        f"sulcflow:{name}": number for name, number in software_versions().items()
+    }
 
     def relate(kind: str, **ends: str) -> None:
         relations = document.setdefault(kind, {})
@@ -63,6 +67,9 @@ def prov_document(command: str, started: str, ended: str, records: list[dict[str
         for kind, files in (("used", provenance["SourceFiles"]), ("wasGeneratedBy", record["Outputs"])):
             for file in files:
                 entity = f"sulcflow:{kind}/{quote(record['Name'])}/{quote(file['Path'])}"
-                document.setdefault("entity", {})[entity] = {"prov:location": file["Path"], "sulcflow:sha256": file["SHA256"]}
+                document.setdefault("entity", {})[entity] = {
+                    "prov:location": file["Path"],
+                    "sulcflow:sha256": file["SHA256"],
+                }
                 relate(kind, activity=job, entity=entity)
     return document

@@ -14,7 +14,9 @@ _WITHOUT_PROVENANCE = ("_sulci.json", "_viewer.json")  # their top level is data
 
 def publish(folders: list[Path], destination: Destination, context: dict[str, Any], warnings: list[str]) -> Path:
     """Copy the files, and remove earlier outputs of this job that other sources or settings made."""
-    addition = json.dumps({key: context[key] for key in ("TemplateFit", "PoorFit", "Provenance") if key in context}, indent=2)
+    addition = json.dumps(
+        {key: context[key] for key in ("TemplateFit", "PoorFit", "Provenance") if key in context}, indent=2
+    )
     earlier = earlier_record(destination)
     record_failure(destination, context, "Writing its outputs was interrupted. Run it again.")
     outputs = {}
@@ -33,7 +35,9 @@ def publish(folders: list[Path], destination: Destination, context: dict[str, An
     listed = [{"Path": path, "SHA256": digest} for path, digest in sorted(outputs.items())]
     warnings = list(dict.fromkeys(context["InputWarnings"] + warnings))
     if dropped := [name for name in earlier.get("Workflows", []) if name not in context["Workflows"]]:
-        warnings.append(f"Earlier results of {', '.join(dropped)} had other sources or settings, and were removed. Run those workflows again.")
+        warnings.append(
+            f"Earlier results of {', '.join(dropped)} had other sources or settings, and were removed. Run those workflows again."
+        )
     write_json(destination.path(RECORD), {"format_version": 1, **context, "Warnings": warnings, "Outputs": listed})
     destination.path(FAILURE).unlink(missing_ok=True)
     return destination.path(RECORD)
@@ -52,7 +56,9 @@ def earlier_record(destination: Destination) -> dict[str, Any]:
 def is_published(destination: Destination, context: dict[str, Any]) -> bool:
     """Whether all that this job would write is there already, unchanged."""
     record = earlier_record(destination)
-    if destination.path(FAILURE).exists() or any(record.get(key) != context[key] for key in ("Provenance", "Workflows", "InputWarnings")):
+    if destination.path(FAILURE).exists() or any(
+        record.get(key) != context[key] for key in ("Provenance", "Workflows", "InputWarnings")
+    ):
         return False
     paths = {destination.out / output["Path"]: output["SHA256"] for output in record["Outputs"]}
     return all(path.is_file() and path.stat().st_size and sha256(path) == digest for path, digest in paths.items())

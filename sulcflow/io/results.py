@@ -28,7 +28,9 @@ class Results:
         write_json(self.folder / f"{stem}.json", {"Description": description, **content})
 
     def labels(self, mesh: InputMesh, name: str, labels: Ints, names: Sequence[str], description: str) -> None:
-        label_files.write_label_gifti(self.folder / f"seg-{name}_dseg.label.gii", mesh.to_file(labels), names, self.side)
+        label_files.write_label_gifti(
+            self.folder / f"seg-{name}_dseg.label.gii", mesh.to_file(labels), names, self.side
+        )
         label_files.write_annot(self.folder / FREESURFER / "label" / f"{name}.annot", mesh.to_file(labels), names)
         self.sidecar(f"seg-{name}_dseg", description)
 
@@ -37,7 +39,9 @@ class Results:
         label_files.write_label(path, mesh.to_input[vertices], mesh.surface.vertices[vertices])
 
     def overlay(self, mesh: InputMesh, name: str, values: Floats, description: str, unit: str) -> None:
-        label_files.write_shape_gifti(self.folder / f"desc-{name}_map.shape.gii", {name: mesh.to_file(values, np.nan)}, self.side)
+        label_files.write_shape_gifti(
+            self.folder / f"desc-{name}_map.shape.gii", {name: mesh.to_file(values, np.nan)}, self.side
+        )
         self.sidecar(f"desc-{name}_map", description, Units=unit)
 
     def freesurfer_overlay(self, mesh: InputMesh, name: str, values: Floats) -> None:
@@ -46,7 +50,9 @@ class Results:
     def curves(self, mesh: InputMesh, name: str, curves: list[dict[str, Any]], **extra: Any) -> None:
         entries = [c | {"vertices": mesh.to_input[c["vertices"]], "points": c["points"].round(3)} for c in curves]
         write_curves(self.folder / f"desc-{name}_curves.json", entries, frame=mesh.frame, units="mm", **extra)
-        write_polylines(self.folder / f"desc-{name}_curves.vtk", [c["points"] for c in curves], f"sulcflow {name} SPACE=RAS")
+        write_polylines(
+            self.folder / f"desc-{name}_curves.vtk", [c["points"] for c in curves], f"sulcflow {name} SPACE=RAS"
+        )
 
     def table(self, stem: str, rows: list[dict[str, Any]], columns: dict[str, Any], *, stats: str = "") -> None:
         path = write_table(self.folder / f"{stem}.tsv", rows)
@@ -60,4 +66,8 @@ class Results:
 
     def lookup_table(self, stem: str, names: Sequence[str]) -> None:
         """The names of a label volume's numbers, from 1."""
-        write_table(self.folder / f"{stem}.tsv", [{"index": k + 1, "name": name} for k, name in enumerate(names)], ["index", "name"])
+        write_table(
+            self.folder / f"{stem}.tsv",
+            [{"index": k + 1, "name": name} for k, name in enumerate(names)],
+            ["index", "name"],
+        )

@@ -45,7 +45,9 @@ def read_mesh(path: Path) -> MeshFile:
         size = np.ptp(mesh.vertices[mesh.faces.ravel()], axis=0).max()
         if not _SIZE_RANGE_MM[0] <= size <= _SIZE_RANGE_MM[1]:
             unit, remedy = ("metres", "Multiply") if size < _SIZE_RANGE_MM[0] else ("micrometres", "Divide")
-            raise InputError(f"the mesh is {size:.3g} across, so it seems to be in {unit}. {remedy} its coordinates by 1000.")
+            raise InputError(
+                f"the mesh is {size:.3g} across, so it seems to be in {unit}. {remedy} its coordinates by 1000."
+            )
     return mesh
 
 
@@ -75,7 +77,9 @@ def read_pial(path: Path, white: InputMesh) -> Surface:
     offsets = pial.vertices - white.surface.vertices[below]
     rise, gap = dot(offsets, white.surface.normals[below]), np.median(norm(offsets))
     if not 0.3 * gap < np.median(rise) <= gap <= _THICKEST_MM or np.mean(rise < -0.3) > _MOST_INSIDE:
-        raise InputError(f"{path}: it does not lie just outside the white surface. Pass the matching pial surface, in the same frame.")
+        raise InputError(
+            f"{path}: it does not lie just outside the white surface. Pass the matching pial surface, in the same frame."
+        )
     return pial
 
 
@@ -118,4 +122,6 @@ def _read_gifti(path: Path) -> MeshFile:
     centre = [float(points[0].meta.get(f"VolGeomC_{axis}", 0)) for axis in "RAS"]
     in_tkr = any(centre) and points[0].coordsys.dataspace != nib.nifti1.xform_codes.code["scanner"]
     to_scanner = nib.affines.from_matvec(np.eye(3), centre if in_tkr else [0, 0, 0])
-    return MeshFile(np.asarray(points[0].data, dtype=np.float64), triangles[0].data, TKR if in_tkr else WORLD, to_scanner)
+    return MeshFile(
+        np.asarray(points[0].data, dtype=np.float64), triangles[0].data, TKR if in_tkr else WORLD, to_scanner
+    )

@@ -56,7 +56,11 @@ def read_user_table(path: Path, key: Sequence[str]) -> list[Row]:
         if any(cell for place, cell in enumerate(cells) if place >= len(columns) or (place and not columns[place])):
             raise InputError(f"{path}: line {line} has a cell under no heading. Name the column, or quote the cell.")
         if cells != header:
-            table.append(Row(line, {name: cell for name, cell in zip(columns, cells + [""] * len(columns), strict=False) if name}))
+            table.append(
+                Row(
+                    line, {name: cell for name, cell in zip(columns, cells + [""] * len(columns), strict=False) if name}
+                )
+            )
     return table
 
 

@@ -55,4 +55,6 @@ def require_version(path: Path, content: dict[str, Any], known: int = 1) -> None
     """Refuse a file from a later release. A file that users write may leave the version out."""
     version = content.get("format_version", 1)
     if not isinstance(version, int) or not 1 <= version <= known:
-        raise InputError(f"{path}: its format_version is {version!r}, and this release reads up to {known}. Upgrade sulcflow.")
+        raise InputError(
+            f"{path}: its format_version is {version!r}, and this release reads up to {known}. Upgrade sulcflow."
+        )

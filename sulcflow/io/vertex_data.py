@@ -43,20 +43,27 @@ def read_annotation(path: Path, n_vertices: int) -> tuple[Ints, list[str]]:
     with parsing(path, "an annot or a label GIFTI"):
         if is_gifti(path):
             image = load_gifti(path)
-            codes, table = image.darrays[0].data.ravel(), [(entry.key, entry.label or "") for entry in image.labeltable.labels]
+            codes, table = (
+                image.darrays[0].data.ravel(),
+                [(entry.key, entry.label or "") for entry in image.labeltable.labels],
+            )
         else:
             require_within(path, struct.unpack(">i", _start(path, 4))[0], MAX_VERTICES, "vertices")
             codes, colours, raw_names = nib.freesurfer.read_annot(path, orig_ids=True)
             if len(colours) != len(raw_names):  # a table with gaps in its numbers has empty rows
                 colours = colours[np.concatenate([[True], colours[1:, :4].any(1)])]
-            table = [(int(code), name.decode(errors="replace")) for code, name in zip(colours[:, 4], raw_names, strict=True)]
+            table = [
+                (int(code), name.decode(errors="replace")) for code, name in zip(colours[:, 4], raw_names, strict=True)
+            ]
     require_length(path, len(codes), n_vertices)
     present, inverse = np.unique(codes, return_inverse=True)
     found = []
     for code in present:
         owners = sorted({UNKNOWN if name.lower() in _WALL_NAMES else name for key, name in table if key == code})
         if len(owners) > 1:
-            raise InputError(f"{path}: {' and '.join(owners)} share a colour, so it cannot tell them apart. Give each its own.")
+            raise InputError(
+                f"{path}: {' and '.join(owners)} share a colour, so it cannot tell them apart. Give each its own."
+            )
         found.append(owners[0] if owners else UNKNOWN)
     names = [UNKNOWN, *sorted(set(found) - {UNKNOWN})]
     return np.array([names.index(name) for name in found])[inverse], names
@@ -65,7 +72,9 @@ def read_annotation(path: Path, n_vertices: int) -> tuple[Ints, list[str]]:
 def read_label(path: Path, n_vertices: int) -> Ints:
     """The vertices of a FreeSurfer ``.label`` file, in its order."""
     with parsing(path, "a FreeSurfer label"):
-        count, *rows = (line.split() for line in read_text(path).splitlines() if line.strip() and line.strip()[0] != "#")
+        count, *rows = (
+            line.split() for line in read_text(path).splitlines() if line.strip() and line.strip()[0] != "#"
+        )
         if len(rows) < int(count[0]):
             raise ValueError(f"{len(rows)} of {count[0]} vertices")
         vertices = np.array([int(row[0]) for row in rows], dtype=int)
@@ -75,12 +84,16 @@ def read_label(path: Path, n_vertices: int) -> Ints:
 
 def require_length(path: Path, length: int, n_vertices: int) -> None:
     if length != n_vertices:
-        raise InputError(f"{path}: it has {length} vertices, but the white surface has {n_vertices}. Use files of the same mesh.")
+        raise InputError(
+            f"{path}: it has {length} vertices, but the white surface has {n_vertices}. Use files of the same mesh."
+        )
 
 
 def require_vertices(path: Path, vertices: Ints, n_vertices: int) -> None:
     if len(outside := vertices[(vertices < 0) | (vertices >= n_vertices)]):
-        raise InputError(f"{path}: vertex {outside[0]} is not among the mesh's {n_vertices}. Use files of the same mesh.")
+        raise InputError(
+            f"{path}: vertex {outside[0]} is not among the mesh's {n_vertices}. Use files of the same mesh."
+        )
 
 
 def _start(path: Path, size: int) -> bytes:
@@ -90,4 +103,8 @@ def _start(path: Path, size: int) -> bytes:
 
 def read_cortex(path: Path, n_vertices: int) -> Mask:
     """A mask from a ``.label`` file, or from the non-zero values of an overlay."""
-    return mask_of(read_label(path, n_vertices), n_vertices) if path.suffix == ".label" else read_overlay(path, n_vertices) != 0
+    return (
+        mask_of(read_label(path, n_vertices), n_vertices)
+        if path.suffix == ".label"
+        else read_overlay(path, n_vertices) != 0
+    )

@@ -71,7 +71,9 @@ def select_object(path: Path, volume: Segmentation, labels: list[int]) -> Mask:
     mask = np.isin(volume.labels, labels) if labels else volume.labels != 0
     if not mask.any():
         present = ", ".join(map(str, np.unique(volume.labels)[:30]))
-        raise InputError(f"{path}: the mask is empty; the volume holds only {present}. Check it, or choose other --labels.")
+        raise InputError(
+            f"{path}: the mask is empty; the volume holds only {present}. Check it, or choose other --labels."
+        )
     return mask
 
 

@@ -83,7 +83,9 @@ class Anatomy:
 
     def mean(self, values: Floats | None, where: Mask) -> float | Missing:
         """The area-weighted mean of the thickness or another map."""
-        return NO_THICKNESS if values is None else float(np.average(values[where], weights=self.white.vertex_areas[where]))
+        return (
+            NO_THICKNESS if values is None else float(np.average(values[where], weights=self.white.vertex_areas[where]))
+        )
 
 
 def finish_row(name: str, values: Row) -> Row:
@@ -92,6 +94,9 @@ def finish_row(name: str, values: Row) -> Row:
     for column, value in values.items():
         if isinstance(value, Missing):
             reasons.setdefault(value.reason, []).append(column)
-    notes = (reason if len(columns) == len(values) else f"{', '.join(columns)}: {reason}" for reason, columns in reasons.items())
+    notes = (
+        reason if len(columns) == len(values) else f"{', '.join(columns)}: {reason}"
+        for reason, columns in reasons.items()
+    )
     plain = {column: np.nan if isinstance(value, Missing) else value for column, value in values.items()}
     return {"name": name, **plain, "notes": "; ".join(notes)}

@@ -12,7 +12,10 @@ COMMON = {
 SULCI = {
     "length_mm": (f"Length {_SMOOTHED}, interruptions included.", "mm"),
     "normalised_length_mm": ("Length after scaling the white surface to an area of 90,000 mm^2.", "mm"),
-    "mean_depth_mm": ("Straight distance to the white surface's 15 mm closing. Mean over 100 evenly spaced points.", "mm"),
+    "mean_depth_mm": (
+        "Straight distance to the white surface's 15 mm closing. Mean over 100 evenly spaced points.",
+        "mm",
+    ),
     "max_depth_mm": ("The greatest of those 100 depths.", "mm"),
     "width_mm": ("Gap to the facing pial bank, along the pial normal. Area-weighted median over the fold.", "mm"),
     "fold_area_mm2": (
@@ -72,11 +75,18 @@ OUTLIERS = {
     "outlier": ("1 if there is a flag, and else 0.", ""),
     "flags": ("The scores whose z exceeds 3.5, and a template fit that is poor in any cohort.", ""),
 }
-GROUP_KEYS = {"participant_id": ("The subject.", ""), "session_id": ("The session, if there is one.", ""), "hemi": ("L or R.", "")}
+GROUP_KEYS = {
+    "participant_id": ("The subject.", ""),
+    "session_id": ("The session, if there is one.", ""),
+    "hemi": ("L or R.", ""),
+}
 STATUS = {"status": ("done, failed or missing.", ""), "reason": ("Why it is not done.", "")}
 TABLES = {"sulci": SULCI, "scn": SCN, "gyri": GYRI, "lobes": GYRI, "hemisphere": HEMISPHERE}
 
 
 def sidecar_columns(columns: dict[str, tuple[str, str]]) -> dict[str, dict[str, str]]:
     """Column definitions as BIDS writes them."""
-    return {name: {"Description": text} | ({"Units": unit} if unit else {}) for name, (text, unit) in (COMMON | columns).items()}
+    return {
+        name: {"Description": text} | ({"Units": unit} if unit else {})
+        for name, (text, unit) in (COMMON | columns).items()
+    }

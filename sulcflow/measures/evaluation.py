@@ -19,10 +19,16 @@ def score_regions(surface: Surface, labeling: Labeling, truth: Ints, regions: Se
     """``regions`` are the model's, followed by any that only the truth has."""
     overlap = dice(surface, labeling.labels, truth, len(regions))
     confidence = dict(zip(labeling.regions, labeling.confidence, strict=True))
-    return [{"name": name, "dice": overlap[k], "confidence": confidence.get(name, np.nan)} for k, name in enumerate(regions) if k]
+    return [
+        {"name": name, "dice": overlap[k], "confidence": confidence.get(name, np.nan)}
+        for k, name in enumerate(regions)
+        if k
+    ]
 
 
-def border_distances(surface: Surface, found: Ints, truth: Ints, regions: Sequence[str], protocol: Protocol | None) -> dict[str, Row]:
+def border_distances(
+    surface: Surface, found: Ints, truth: Ints, regions: Sequence[str], protocol: Protocol | None
+) -> dict[str, Row]:
     """Every d_am and d_ma (Yang et al. 2012) of all borders together, and of each sulcus that is one."""
     middles = surface.vertices[surface.edges].mean(1)
     pairs = {ALL_BORDERS: [middles[np.not_equal(*labels[surface.edges].T)] for labels in (found, truth)]}

@@ -30,10 +30,16 @@ _BAD = {
 
 
 def score_quality(
-    surface: Surface, alignment: Alignment | None, labeling: Labeling | None, sulci: Sequence[Sulcus], protocol: Protocol | None
+    surface: Surface,
+    alignment: Alignment | None,
+    labeling: Labeling | None,
+    sulci: Sequence[Sulcus],
+    protocol: Protocol | None,
 ) -> Row:
     row: Row = dict.fromkeys(QUALITY, Missing("its workflow did not run"))
-    row.update(euler_number=surface.euler_number, components=surface.n_components, holes=surface.n_holes, handles=surface.genus)
+    row.update(
+        euler_number=surface.euler_number, components=surface.n_components, holes=surface.n_holes, handles=surface.genus
+    )
     if alignment:
         row.update(template_fit=alignment.fit, shape_distance_mm=alignment.shape_distance_mm)
     if labeling:

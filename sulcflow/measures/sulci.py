@@ -26,14 +26,20 @@ def measure_sulci(anatomy: Anatomy, solver: FastMarching, sulci: Sequence[Sulcus
     for index, sulcus in enumerate(sulci):
         owner[sulcus.vertices] = index
     sources = np.flatnonzero(owner >= 0)
-    folds = owner[np.append(sources, -1)[solver.march(sources, domain=anatomy.sulcal, max_distance=_FOLD_REACH_MM).source]]
+    folds = owner[
+        np.append(sources, -1)[solver.march(sources, domain=anatomy.sulcal, max_distance=_FOLD_REACH_MM).source]
+    ]
     pial = None if anatomy.pial is None else (anatomy.pial, KDTree(anatomy.pial.vertices, balanced_tree=False))
     rows = []
     for index, sulcus in enumerate(sulci):
         if sulcus.missing:
             rows.append(finish_row(sulcus.name, dict.fromkeys(SULCI, Missing(sulcus.missing))))
             continue
-        fold, profile, length = (folds == index) & anatomy.sulcal, depth_profile(anatomy, sulcus), length_of(sulcus.points)
+        fold, profile, length = (
+            (folds == index) & anatomy.sulcal,
+            depth_profile(anatomy, sulcus),
+            length_of(sulcus.points),
+        )
         no_fold = Missing("it crosses no sulcal region")
         values = {
             "length_mm": length,
@@ -69,7 +75,9 @@ def bank_gap(pial: Surface, tree: KDTree, fold: Mask) -> float | Missing:
         other = tree.query(points[todo] + probe * normals[todo])[1]
         offset = pial.vertices[other] - points[todo]
         ahead = dot(offset, normals[todo])
-        facing = (dot(pial.normals[other], normals[todo]) < -0.7) & (norm(offset - ahead[:, None] * normals[todo]) < tolerance)
+        facing = (dot(pial.normals[other], normals[todo]) < -0.7) & (
+            norm(offset - ahead[:, None] * normals[todo]) < tolerance
+        )
         gaps[todo[facing]] = ahead[facing].clip(0)
     found = np.isfinite(gaps)
     if found.sum() < 10:

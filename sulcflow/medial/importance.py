@@ -40,7 +40,9 @@ class Importance:
     def restricted(self, where: Mask) -> "Importance":
         """The part of the skeleton inside a mask."""
         kept = where[tuple(self.voxels.T)]
-        return Importance(self.region, self.spacing, *(a[kept] for a in (self.voxels, self.features, self.rho, self.branching)))
+        return Importance(
+            self.region, self.spacing, *(a[kept] for a in (self.voxels, self.features, self.rho, self.branching))
+        )
 
     def skeleton(self, tau_mm: float) -> Mask:
         """The simplified skeleton of eq. 4."""

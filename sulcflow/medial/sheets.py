@@ -60,7 +60,9 @@ def carry_to_ridges(importance: Importance, voxels: Ints, classifier: Floats) ->
     A voxel's feature points flank the ridge. From them this climbs the classifier until its crest flattens the way.
     """
     steps, height = importance.boundary.steps.tocoo(), np.nan_to_num(classifier, posinf=0)
-    slopes = sparse.csr_array((((height[steps.col] - height[steps.row]) / steps.data).clip(0), (steps.row, steps.col)), steps.shape)
+    slopes = sparse.csr_array(
+        (((height[steps.col] - height[steps.row]) / steps.data).clip(0), (steps.row, steps.col)), steps.shape
+    )
     uphill = np.where(slopes.max(axis=1).toarray().ravel() > 0.7, slopes.argmax(axis=1), np.arange(len(height)))
     rows = importance.volume(np.arange(len(importance.voxels), dtype=np.int32))[tuple(voxels.T)]
     found = importance.features[rows]

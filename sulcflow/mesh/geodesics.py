@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sulcflow.arrays import Floats, Ints, Mask, kernel, mask_of
+from sulcflow.arrays import Floats, Ints, Mask, as_int64, kernel, mask_of
 from sulcflow.errors import InputError
 from sulcflow.mesh.heap import pop, sift_up
 from sulcflow.mesh.stencils import build_stencils, distance_between
@@ -152,9 +152,9 @@ def _march(
                 distance[target] = time
             if places[target] >= 0:
                 if improved:
-                    sift_up(keys, items, places, np.int64(places[target]), time, np.int64(target))
+                    sift_up(keys, items, places, as_int64(places[target]), time, as_int64(target))
             elif source[target] >= 0:
-                sift_up(keys, items, places, size, distance[target], np.int64(target))
+                sift_up(keys, items, places, size, distance[target], as_int64(target))
                 size += 1
     for vertex in range(n):
         if order[vertex] < 0:

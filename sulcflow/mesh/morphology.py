@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sulcflow.arrays import Floats, Ints, Mask, kernel, mask_of
+from sulcflow.arrays import Floats, Ints, Mask, as_int64, kernel, mask_of
 from sulcflow.mesh.geodesics import FastMarching
 from sulcflow.mesh.heap import pop, sift_up
 from sulcflow.mesh.surface import Surface
@@ -80,14 +80,14 @@ def _thin(
             sift_up(keys, items, places, size, rank[vertex], vertex)
             size += 1
     while size:
-        vertex = np.int64(pop(keys, items, places, size))
+        vertex = as_int64(pop(keys, items, places, size))
         size -= 1
         runs, inside = _ring_pattern(offsets, neighbours, is_open, region, vertex)
         if runs != 1 or fixed[vertex] or (inside == 1 and keep_ends[vertex]):
             continue
         region[vertex] = False
         for k in range(offsets[vertex], offsets[vertex + 1]):
-            other = np.int64(neighbours[k])
+            other = as_int64(neighbours[k])
             if region[other] and places[other] < 0:
                 sift_up(keys, items, places, size, rank[other], other)
                 size += 1

@@ -169,7 +169,9 @@ def check_arrays(vertices: Floats, faces: Ints) -> None:
     if not np.issubdtype(faces.dtype, np.integer):
         raise InputError(f"the faces are not whole numbers. {_REPAIR}")
     if not np.isfinite(vertices).all():
-        raise InputError(f"{np.sum(~np.isfinite(vertices).all(1))} vertices have NaN or infinite coordinates. {_REPAIR}")
+        raise InputError(
+            f"{np.sum(~np.isfinite(vertices).all(1))} vertices have NaN or infinite coordinates. {_REPAIR}"
+        )
     if faces.min() < 0 or faces.max() >= len(vertices):
         worst = faces.min() if faces.min() < 0 else faces.max()
         raise InputError(f"a face uses vertex {worst}, out of range for {len(vertices)} vertices. {_REPAIR}")

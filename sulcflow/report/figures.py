@@ -28,7 +28,10 @@ class Canvas:
         outward, upward = np.array([1.0 if side == "R" else -1.0, 0, 0]), np.array([0, 0, 1.0])
         titles = ("lateral", "medial", "ventral") if side else ("from the left", "from the right", "from below")
         cameras = ((outward, upward), (-outward, upward), (-upward, outward))
-        self._views = {title: View(surface, *camera, width=_WIDTH, height=_HEIGHT) for title, camera in zip(titles, cameras, strict=True)}
+        self._views = {
+            title: View(surface, *camera, width=_WIDTH, height=_HEIGHT)
+            for title, camera in zip(titles, cameras, strict=True)
+        }
         self._shade = shade
 
     def draw(self, path: Path, layer: Layer) -> None:
@@ -45,7 +48,16 @@ class Canvas:
             axes.add_collection(LineCollection(lines, colors=tints, linewidths=2.2 if layer.is_named else 1.0))
             spots = _region_spots(view, layer.regions) if layer.regions is not None else _line_spots(view, layer)
             for entry, spot in spots.items() if layer.is_named else ():
-                axes.text(*(spot + shift), layer.names[entry], size=7, ha="center", va="center", bbox=_PLATE, parse_math=False)
+                axes.text(
+                    spot[0] + shift[0],
+                    spot[1],
+                    layer.names[entry],
+                    size=7,
+                    ha="center",
+                    va="center",
+                    bbox=_PLATE,
+                    parse_math=False,
+                )
         path.write_bytes(png_of(figure))
 
     def paint(self, colours: Floats) -> tuple[Figure, Axes]:
@@ -88,4 +100,7 @@ def _region_spots(view: View, regions: Ints) -> dict[int, Floats]:
     image = view.pick(regions)[::3, ::3]
     inner = ndimage.distance_transform_edt(ndimage.minimum_filter(image, 2) == ndimage.maximum_filter(image, 2))
     shown = np.flatnonzero(9 * np.bincount(image.ravel())[1:] >= _LEAST_NAMED_PIXELS) + 1
-    return {entry: 3 * np.array(divmod((inner * (image == entry)).argmax(), image.shape[1]))[::-1] for entry in shown}
+    return {
+        entry: 3 * np.array(divmod((inner * (image == entry)).argmax(), image.shape[1]))[::-1]
+        for entry in shown.tolist()
+    }

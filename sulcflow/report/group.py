@@ -23,16 +23,39 @@ _PLOTTED = {
 
 
 def write_group_report(
-    out: Path, *, warnings: list[str], status: list[Row], quality: list[Row], tables: dict[str, list[Row]], records: list[dict[str, Any]]
+    out: Path,
+    *,
+    warnings: list[str],
+    status: list[Row],
+    quality: list[Row],
+    tables: dict[str, list[Row]],
+    records: list[dict[str, Any]],
 ) -> Path:
     figures = [(_histograms(quality, _SCORES), "Quality scores.")]
-    figures += [(_histograms(tables["hemisphere"], ("cortex_area_mm2", "sulcal_length_mm", "gyral_length_mm", "gyrification_index")), "Whole hemispheres.")]
+    figures += [
+        (
+            _histograms(
+                tables["hemisphere"], ("cortex_area_mm2", "sulcal_length_mm", "gyral_length_mm", "gyrification_index")
+            ),
+            "Whole hemispheres.",
+        )
+    ]
     for name, (title, measures) in _PLOTTED.items():
         if tables[name]:
-            figures.append((_ranges(tables[name], measures), f"{title}: the median, the middle half and the full range. Left is blue, and right is orange."))
+            figures.append(
+                (
+                    _ranges(tables[name], measures),
+                    f"{title}: the median, the middle half and the full range. Left is blue, and right is orange.",
+                )
+            )
     for side in "LR":
         if (path := out / "group" / f"hemi-{side}_desc-sulci_figure.png").exists():
-            figures.append((path.read_bytes(), f"Where the sulci of hemisphere {side} lie. The colour is fuller where more subjects agree."))
+            figures.append(
+                (
+                    path.read_bytes(),
+                    f"Where the sulci of hemisphere {side} lie. The colour is fuller where more subjects agree.",
+                )
+            )
     columns = ["session_id", "hemi", "worst_z", "flags", *_SCORES, "sulci_missing", "euler_number"]
     methods, references = describe_methods(records)
     return write_page(
@@ -43,7 +66,10 @@ def write_group_report(
         done=sum(row["status"] == "done" for row in status),
         absent=[row for row in status if row["status"] != "done"],
         columns=columns,
-        rows=[(row["participant_id"], bool(row["flags"]), [format_cell(row.get(name)) for name in columns]) for row in quality],
+        rows=[
+            (row["participant_id"], bool(row["flags"]), [format_cell(row.get(name)) for name in columns])
+            for row in quality
+        ],
         figures=[(inline_picture(png), caption) for png, caption in figures],
         files=sorted(path.name for path in (out / "group").glob("*.tsv")),
         methods=methods,
@@ -75,7 +101,9 @@ def _ranges(rows: list[Row], measures: tuple[str, ...]) -> bytes:
         axes.set(xlabel=measure if values else f"{measure}: n/a")
         if values:
             heights, colours = [height for height, _ in values], [_SIDE_COLOURS[side] for _, side in values]
-            low, first, median, third, high = np.array([np.percentile(own, (0, 25, 50, 75, 100)) for own in values.values()]).T
+            low, first, median, third, high = np.array(
+                [np.percentile(own, (0, 25, 50, 75, 100)) for own in values.values()]
+            ).T
             axes.hlines(heights, low, high, colours, linewidth=0.8)
             axes.hlines(heights, first, third, colours, linewidth=4, alpha=0.6)
             axes.scatter(median, heights, 14, colours)

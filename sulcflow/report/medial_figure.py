@@ -13,7 +13,9 @@ from sulcflow.report.figures import Canvas, png_of
 _RIDGE_COLOURS = np.array([(0.85, 0.85, 0.85), (0.88, 0.35, 0.0), (0.0, 0.3, 0.85)])
 
 
-def draw_medial(folder: Path, surface: Surface, ridges: Ints, region: Mask, spacing: Floats, analysis: MedialAnalysis) -> None:
+def draw_medial(
+    folder: Path, surface: Surface, ridges: Ints, region: Mask, spacing: Floats, analysis: MedialAnalysis
+) -> None:
     """``ridges`` holds 0, RIDGE or FUNDUS for each vertex of the object's surface."""
     figure, _ = Canvas(surface, np.ones(surface.n_vertices), None).paint(_RIDGE_COLOURS[ridges])
     (folder / "desc-ridges_figure.png").write_bytes(png_of(figure))

@@ -36,7 +36,9 @@ def describe_methods(records: list[dict[str, Any]]) -> tuple[str, list[str]]:
 def _sentences(record: dict[str, Any]) -> list[str]:
     provenance, ran = record["Provenance"], record["Workflows"]
     values = provenance["Parameters"]
-    sentences = [f"Cortical folding was analysed with sulcflow {provenance['Software']['sulcflow']}, built on Nipype (Gorgolewski et al. 2011)."]
+    sentences = [
+        f"Cortical folding was analysed with sulcflow {provenance['Software']['sulcflow']}, built on Nipype (Gorgolewski et al. 2011)."
+    ]
     if "TemplateFit" in record:
         sentences.append(
             "Each white surface was mapped to a sphere and registered to a group template by spherical demons (Yeo et al. 2010), "
@@ -63,6 +65,8 @@ def _sentences(record: dict[str, Any]) -> list[str]:
     if "medial" in ran:
         sentences.append(
             "The medial skeleton of the segmentation was simplified at τ = {tau_mm:g} mm, and its boundary classified into ridges and "
-            "fundi (Reniers et al.; τn = {tau_noise_mm:g} mm, τe = {tau_edge_mm:g} mm, importance capped at {max_importance_mm:g} mm).".format(**values)
+            "fundi (Reniers et al.; τn = {tau_noise_mm:g} mm, τe = {tau_edge_mm:g} mm, importance capped at {max_importance_mm:g} mm).".format(
+                **values
+            )
         )
     return sentences

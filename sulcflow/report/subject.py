@@ -24,7 +24,13 @@ _FIGURES = {
     "ridges": "The object's ridges in orange, and its fundi in blue.",
     "sheets": "Three slices along the voxel axes: the object's sheets in colour, and sulcal sheets in black.",
 }
-_TABLES = {"hemisphere_qc": "Quality", "sulci_morph": "Sulci", "scn_morph": "Regions", "gyri_morph": "Gyri", "hemisphere_morph": "Hemisphere"}
+_TABLES = {
+    "hemisphere_qc": "Quality",
+    "sulci_morph": "Sulci",
+    "scn_morph": "Regions",
+    "gyri_morph": "Gyri",
+    "hemisphere_morph": "Hemisphere",
+}
 
 
 def write_subject_report(destination: Destination) -> Path:
@@ -47,7 +53,9 @@ def write_subject_report(destination: Destination) -> Path:
             jobs=[_section(out, record, budget) for record in records],
             viewers=shown,
             left_out=[name for name, path in viewers.items() if path and name not in shown],
-            niivue=(_VENDOR / "niivue.umd.js").read_text(encoding="utf-8").replace("</script", "<\\/script") if shown else "",
+            niivue=(_VENDOR / "niivue.umd.js").read_text(encoding="utf-8").replace("</script", "<\\/script")
+            if shown
+            else "",
             niivue_licence=(_VENDOR / "LICENSE").read_text(encoding="utf-8"),
             methods=methods,
             references=references,
@@ -74,6 +82,10 @@ def _section(out: Path, record: dict[str, Any], budget: _Budget) -> dict[str, An
     for name, caption in _FIGURES.items():
         if path := _output(out, record, f"desc-{name}_figure.png"):
             fits = budget.allows(path.stat().st_size * 4 // 3)
-            figures.append((inline_picture(path.read_bytes()) if fits else quote(path.relative_to(out).as_posix()), caption))
-    tables = {title: read_table(path) for stem, title in _TABLES.items() if (path := _output(out, record, f"desc-{stem}.tsv"))}
+            figures.append(
+                (inline_picture(path.read_bytes()) if fits else quote(path.relative_to(out).as_posix()), caption)
+            )
+    tables = {
+        title: read_table(path) for stem, title in _TABLES.items() if (path := _output(out, record, f"desc-{stem}.tsv"))
+    }
     return {"name": record["Name"], "figures": figures, "tables": tables, "provenance": record["Provenance"]}

@@ -16,7 +16,9 @@ _MOST_VERTICES = 40_000
 _UNIT_MM = 0.02
 
 
-def write_viewer_data(path: Path, white: Floats, inflated: Surface, shade: Floats, layers: Sequence[Layer], side: str | None) -> None:
+def write_viewer_data(
+    path: Path, white: Floats, inflated: Surface, shade: Floats, layers: Sequence[Layer], side: str | None
+) -> None:
     """``white`` holds the folded coordinates, in the pose of the inflated ones."""
     cluster = _clusters(inflated)
     sizes = np.bincount(cluster)
@@ -36,10 +38,18 @@ def write_viewer_data(path: Path, white: Floats, inflated: Surface, shade: Float
         "side": side,
         "unit_mm": _UNIT_MM,
         "faces": _pack(faces[(faces != faces[:, [1, 2, 0]]).all(1)], "<u2"),
-        "surfaces": {name: _pack(np.rint(mean(points) / _UNIT_MM), "<i2") for name, points in (("inflated", inflated.vertices), ("white", white))},
+        "surfaces": {
+            name: _pack(np.rint(mean(points) / _UNIT_MM), "<i2")
+            for name, points in (("inflated", inflated.vertices), ("white", white))
+        },
         "shade": _pack(255 * mean(shade[:, None]), "u1"),
         "layers": [
-            {"name": layer.name, "names": list(layer.names), "colours": layer.colours, "is_lines": layer.regions is None}
+            {
+                "name": layer.name,
+                "names": list(layer.names),
+                "colours": layer.colours,
+                "is_lines": layer.regions is None,
+            }
             | {"labels": _pack(strongest(layer.labels(len(white))), "<u2")}
             for layer in layers
         ],

@@ -41,7 +41,9 @@ def correspondences(
     landmarks: Floats, appearance: Appearance, points: Floats, features: Floats, sigma: float
 ) -> sparse.csr_array:
     """The E-step: (landmarks, points) posteriors, for the pairs within three sigma."""
-    pairs = KDTree(landmarks).sparse_distance_matrix(KDTree(points, balanced_tree=False), 3 * sigma, output_type="ndarray")
+    pairs = KDTree(landmarks).sparse_distance_matrix(
+        KDTree(points, balanced_tree=False), 3 * sigma, output_type="ndarray"
+    )
     mine, theirs = pairs["i"], pairs["j"]
     whiten = np.linalg.inv(np.linalg.cholesky(appearance.covariances))
     height = np.linalg.det(whiten)

@@ -42,7 +42,9 @@ def collect_atlases(alignments: Sequence[Alignment], labels: Ints, warps: Floats
     matched = [sample(image, warp[: size_of(_LEVEL)]) for image, warp in zip(images, warps, strict=True)]
     moved = [own[grid_locator(LEVEL).locate(warp).nearest] for own, warp in zip(labels, warps, strict=True)]
     weights = (2 * _CHANNEL_WEIGHTS / (variance + variance.mean(0))).astype(np.float32)
-    return Atlases(np.array(matched, dtype=np.float16), np.array(moved, dtype=np.int16), labels.astype(np.int16), weights)
+    return Atlases(
+        np.array(matched, dtype=np.float16), np.array(moved, dtype=np.int16), labels.astype(np.int16), weights
+    )
 
 
 def vote(labels: Ints, n_labels: int, weights: Floats | None = None) -> Floats:
@@ -76,7 +78,9 @@ def _image(alignment: Alignment) -> Floats:
 def _joint_weights(residuals: Floats) -> Floats:
     """(patches, atlases) from (points, channels, atlases). They add up to one, and some may be negative."""
     count = residuals.shape[2]
-    patches = ((residuals[points] * taper[:, None, None]).reshape(-1, count) for points, taper in zip(*_patches(), strict=True))
+    patches = (
+        (residuals[points] * taper[:, None, None]).reshape(-1, count) for points, taper in zip(*_patches(), strict=True)
+    )
     products = np.array([patch.T @ patch for patch in patches], dtype=float) + 1e-9 * np.eye(count)
     products /= np.einsum("pii->p", products)[:, None, None] / count
     # The ridge grows with an atlas's own mismatch, so a poor one cannot be used to cancel another.

@@ -62,7 +62,9 @@ def region_probabilities(alignment: Alignment, model: LabelModel, variant: str =
     return smooth(alignment.surface, probabilities, _FINAL_BLUR_MM).clip(0)
 
 
-def label_mesh(link: Correspondence, solver: FastMarching, chosen: Floats, believed: Floats, regions: Sequence[str]) -> Labeling:
+def label_mesh(
+    link: Correspondence, solver: FastMarching, chosen: Floats, believed: Floats, regions: Sequence[str]
+) -> Labeling:
     """Connected regions on the mesh from the ``chosen`` probabilities, and their confidence by the ``believed`` ones."""
     labels = make_connected(solver, link.mesh_on_grid.sample(chosen).argmax(1))
     areas, on_grid = link.alignment.surface.vertex_areas, link.labels_to_grid(labels)
@@ -86,7 +88,9 @@ def train_labeling(
         evidence.append(gather_evidence(alignment, vote(others.voters, count), fused[-1]))
     refiner = train_refiner(evidence, labels, np.array([a.surface.vertex_areas for a in alignments]), groups, count)
     unseen = [
-        smooth(alignment.surface, refiner.probabilities(own, prior, member=group), _FINAL_BLUR_MM).clip(0).astype(np.float16)
+        smooth(alignment.surface, refiner.probabilities(own, prior, member=group), _FINAL_BLUR_MM)
+        .clip(0)
+        .astype(np.float16)
         for alignment, own, prior, group in zip(alignments, evidence, fused, groups, strict=True)
     ]
 

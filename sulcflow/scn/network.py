@@ -58,7 +58,10 @@ def build_network(alignments: Sequence[Alignment], match: LabelMatch) -> tuple[N
     grid = icosphere(LEVEL)
     borders = trace_borders(grid, match.consensus)
     tips = [grid.vertices[grid.faces[list(border.junctions)]].mean(1) for border in borders]
-    dense = [np.vstack([ends[0], border.midpoints(grid.vertices), ends[1]]) for border, ends in zip(borders, tips, strict=True)]
+    dense = [
+        np.vstack([ends[0], border.midpoints(grid.vertices), ends[1]])
+        for border, ends in zip(borders, tips, strict=True)
+    ]
     breaks = np.cumsum([len(curve) for curve in dense])[:-1]
     carried = []
     for alignment, warp in zip(alignments, match.warps, strict=True):
@@ -68,7 +71,9 @@ def build_network(alignments: Sequence[Alignment], match: LabelMatch) -> tuple[N
     lengths = np.mean([[length_of(on_cortex) for on_cortex, _ in curves] for curves in carried], axis=0)
     counts = np.maximum(np.rint(lengths / _LANDMARK_SPACING_MM).astype(int) + 1, 3)
     landmarks = [
-        np.concatenate([resample(cortex, count, sphere) for (cortex, sphere), count in zip(curves, counts, strict=True)])
+        np.concatenate(
+            [resample(cortex, count, sphere) for (cortex, sphere), count in zip(curves, counts, strict=True)]
+        )
         for curves in carried
     ]
     sides = np.array([(border.left, border.right) for border in borders])

@@ -37,7 +37,9 @@ class Refiner:
         inputs, pairs = _inputs(evidence, fused.shape[1])
         members = list(zip(self.first, self.regions, self.second, self.last, strict=True))
         members = members if member is None else [members[member]]
-        scores = np.mean([_forward(weights, (inputs - self.centre) / self.spread, pairs)[0] for weights in members], axis=0)
+        scores = np.mean(
+            [_forward(weights, (inputs - self.centre) / self.spread, pairs)[0] for weights in members], axis=0
+        )
         result = fused.copy()
         result[evidence.points] *= _FUSED_SHARE
         result[evidence.points[:, None], evidence.candidates] += (1 - _FUSED_SHARE) * softmax(scores, axis=1)

@@ -41,4 +41,6 @@ def learn_appearance(at_landmarks: Floats, everywhere: Floats) -> Appearance:
     centred = at_landmarks - at_landmarks.mean(0)
     # Three imagined brains of background keep a small sample from giving a singular covariance.
     covariances = (np.einsum("kmi,kmj->mij", centred, centred) + 3 * background) / (len(centred) + 3)
-    return Appearance(np.vstack([at_landmarks.mean(0), everywhere.mean(0)]), np.concatenate([covariances, [background]]))
+    return Appearance(
+        np.vstack([at_landmarks.mean(0), everywhere.mean(0)]), np.concatenate([covariances, [background]])
+    )

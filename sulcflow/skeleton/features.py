@@ -29,7 +29,9 @@ def overlay_feature(surface: Surface, overlay: Floats, curvature: Floats) -> tup
     centred = overlay - np.average(overlay, weights=areas)
     agreement = np.average(centred * curvature, weights=areas) / (_size(surface, centred) * _size(surface, curvature))
     if abs(agreement) < _LEAST_CORRELATION:
-        raise InputError("the overlay does not follow this surface's folds. Pass a depth or curvature map of this mesh.")
+        raise InputError(
+            "the overlay does not follow this surface's folds. Pass a depth or curvature map of this mesh."
+        )
     negative_share = np.average(overlay < 0, weights=areas)
     return np.sign(agreement) * (overlay if 0.1 < negative_share < 0.9 else centred), bool(agreement < 0)
 

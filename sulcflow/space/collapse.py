@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sulcflow.arrays import Floats, Ints, Mask, kernel
+from sulcflow.arrays import Floats, Ints, Mask, as_int64, kernel
 from sulcflow.mesh.stencils import distance_between
 from sulcflow.mesh.surface import corners_by_vertex
 
@@ -50,7 +50,7 @@ def _choose(points: Floats, offsets: Ints, neighbours: Ints, order: Ints) -> Int
         onto[vertex] = vertex
     left = n
     for rank in range(n):
-        vertex = np.int64(order[rank])
+        vertex = as_int64(order[rank])
         if left == 4 or (rank > 0.7 * n and left < n):
             break
         if locked[vertex]:

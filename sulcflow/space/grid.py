@@ -54,5 +54,7 @@ def derivatives(level: int) -> tuple[sparse.csr_array, sparse.csr_array]:
     centres = np.repeat(np.arange(grid.n_vertices), np.diff(offsets))
     steps = dot(tangents(level)[centres], grid.vertices[neighbours][:, None])
     inverse = np.linalg.inv(np.add.reduceat(steps[:, :, None] * steps[:, None, :], offsets[:-1]))
-    east, north = (sparse.csr_array((w, neighbours, offsets)) for w in dot(inverse[centres], steps[:, None, :]).T.copy())
+    east, north = (
+        sparse.csr_array((w, neighbours, offsets)) for w in dot(inverse[centres], steps[:, None, :]).T.copy()
+    )
     return east - sparse.diags_array(east.sum(1)), north - sparse.diags_array(north.sum(1))

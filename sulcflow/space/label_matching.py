@@ -20,7 +20,10 @@ class LabelMatch(NamedTuple):
 def match_labels(labels: Ints) -> LabelMatch:
     """Register (hemispheres, grid points) label maps to their consensus."""
     one_hot = np.eye(labels.max() + 1)
-    consensus = make_connected(FastMarching(icosphere(LEVEL)), blur(np.sum([one_hot[own].astype(np.uint16) for own in labels], 0), 2.0).argmax(1))
+    consensus = make_connected(
+        FastMarching(icosphere(LEVEL)),
+        blur(np.sum([one_hot[own].astype(np.uint16) for own in labels], 0), 2.0).argmax(1),
+    )
     fixed = _images(one_hot[consensus])
     return LabelMatch(consensus, np.array([_match(fixed, _images(one_hot[own])) for own in labels]))
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from sulcflow.space.grid import LEVEL, blur, level_of, refine, size_of
 from sulcflow.space.locate import Located, Locator, grid_locator
 
 # Per level: the blur of the features in mm, the weight of each feature, and the demons' settings.
-STAGES = {
+STAGES: dict[int, tuple[float, list[float], dict[str, Any]]] = {
     3: (8.0, [0, 0, 0, 1, 1, 1, 0, 0, 0, 1, 1], {"iterations": 15, "fluid_mm": 15.0, "elastic_mm": 6.5}),
     4: (4.0, [0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0, 0, 1, 1, 1], {"iterations": 25, "fluid_mm": 10.0, "elastic_mm": 3.3}),
     5: (1.5, [0.1, 0.1, 0.1, 0, 0, 0, 0.5, 1, 1, 1, 1], {"iterations": 25, "fluid_mm": 5.0, "elastic_mm": 1.8}),
@@ -108,7 +109,9 @@ def align(description: Description, template: Template, *, smoothly: bool = True
             warp = demons(mean, weights, moving, warp, **settings)
     warp = untangle(unit(refine(warp)))
     features = sample(turned(description.features, pose), warp @ rotation).astype(np.float32)
-    fit = np.mean([np.corrcoef(a, b)[0, 1] for a, b in zip(features[: len(mean), FOLDING].T, mean[:, FOLDING].T, strict=True)])
+    fit = np.mean(
+        [np.corrcoef(a, b)[0, 1] for a, b in zip(features[: len(mean), FOLDING].T, mean[:, FOLDING].T, strict=True)]
+    )
     distance = np.sqrt(3 * np.mean((features[: len(mean), POSITION] - mean[:, POSITION]) ** 2))
     return Alignment(warp, rotation, features, signs, float(np.nan_to_num(fit)), float(distance), mirror_ratio)
 

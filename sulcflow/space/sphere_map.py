@@ -6,7 +6,7 @@ moves only where none of its triangles flips, and minimises an energy that is in
 
 import numpy as np
 
-from sulcflow.arrays import Floats, Ints, Mask, dot, kernel, unit
+from sulcflow.arrays import Floats, Ints, Mask, as_int64, dot, kernel, unit
 from sulcflow.errors import InputError
 from sulcflow.mesh.stencils import distance_between
 from sulcflow.mesh.surface import Surface, corners_by_vertex
@@ -102,9 +102,9 @@ def _shapes(points: Floats, faces: Ints) -> Floats:
     """Each face's three cotangents and its area, with slivers fattened a little."""
     shapes = np.empty((len(faces), 4))
     for face in range(len(faces)):
-        a = distance_between(points, np.int64(faces[face, 1]), faces[face, 2]) ** 2
-        b = distance_between(points, np.int64(faces[face, 2]), faces[face, 0]) ** 2
-        c = distance_between(points, np.int64(faces[face, 0]), faces[face, 1]) ** 2
+        a = distance_between(points, as_int64(faces[face, 1]), faces[face, 2]) ** 2
+        b = distance_between(points, as_int64(faces[face, 2]), faces[face, 0]) ** 2
+        c = distance_between(points, as_int64(faces[face, 0]), faces[face, 1]) ** 2
         pad = 0.02 * (a + b + c)
         a, b, c = a + pad, b + pad, c + pad
         fourfold = np.sqrt(2 * (a * b + b * c + c * a) - a * a - b * b - c * c)
@@ -144,7 +144,9 @@ def _insert(sphere: Floats, faces: Ints, offsets: Ints, corners: Ints, removed: 
 
 
 @kernel
-def _relax(sphere: Floats, faces: Ints, offsets: Ints, corners: Ints, shapes: Floats, chosen: Ints, sweeps: int) -> None:
+def _relax(
+    sphere: Floats, faces: Ints, offsets: Ints, corners: Ints, shapes: Floats, chosen: Ints, sweeps: int
+) -> None:
     """Newton steps, vertex by vertex, on the symmetric Dirichlet energy plus an area term."""
     for turn in range(sweeps * len(chosen)):
         vertex = chosen[turn % len(chosen)]
@@ -186,4 +188,6 @@ def _relax(sphere: Floats, faces: Ints, offsets: Ints, corners: Ints, shapes: Fl
                 break
             else:
                 u, v = u / 2, v / 2
-            trial = _towards(here, 1.0, (u * east[0] + v * north[0], u * east[1] + v * north[1], u * east[2] + v * north[2]))
+            trial = _towards(
+                here, 1.0, (u * east[0] + v * north[0], u * east[1] + v * north[1], u * east[2] + v * north[2])
+            )

@@ -35,7 +35,9 @@ class SampleSpace:
 
 def point_features(scene: Scene, points: Ints) -> Floats:
     """(points, 1, 6) the position on the cortex and on the registered sphere."""
-    return np.hstack([scene.alignment.features[points, POSITION], icosphere(LEVEL).vertices[points] * RADIUS_MM])[:, None]
+    return np.hstack([scene.alignment.features[points, POSITION], icosphere(LEVEL).vertices[points] * RADIUS_MM])[
+        :, None
+    ]
 
 
 def corridor(scene: Scene, sulcus: int, location: Floats) -> Ints:
@@ -47,7 +49,9 @@ def sample_space(scene: Scene, sulcus: int, location: Floats, start: Boosted, en
     """Join the likeliest start and end points under each speed map, marching once per start."""
     inside, border = corridor(scene, sulcus, location), scene.borders[sulcus]
     nodes = scene.nodes[inside[scene.nodes]]
-    starts, ends = (nodes[np.argsort(-c.decide(point_features(scene, nodes)), kind="stable")[:_ENDS]] for c in (start, end))
+    starts, ends = (
+        nodes[np.argsort(-c.decide(point_features(scene, nodes)), kind="stable")[:_ENDS]] for c in (start, end)
+    )
     chains = {}
     if len(border) > 1:
         chains[border.tobytes()] = border
@@ -68,7 +72,9 @@ def _speed_maps(scene: Scene, sulcus: int, location: Floats) -> Iterator[Floats]
     if len(scene.borders[sulcus]):
         near_border = np.exp(-(scene.to_border[sulcus] ** 2) / 8)
         yield (scene.support[sulcus] + 0.3 * near_border) ** 2 + 0.01
-        yield (scene.support[sulcus] + 0.3 * near_border + 0.01) * np.sqrt(fundus_speed(scene.alignment.features[:, CURVATURE]))
+        yield (scene.support[sulcus] + 0.3 * near_border + 0.01) * np.sqrt(
+            fundus_speed(scene.alignment.features[:, CURVATURE])
+        )
 
 
 def describe_chains(scene: Scene, sulcus: int, location: Floats, chains: list[Ints]) -> SampleSpace:
@@ -81,7 +87,10 @@ def describe_chains(scene: Scene, sulcus: int, location: Floats, chains: list[In
     direction = unit(np.gradient(local[:, :, POINTS], axis=1))
     # A perceptron sees one point, so each point also carries what is true of the whole curve.
     whole = [local[:, :, BENDING:].mean(1), local[:, [0, -1], SUPPORT], _coverage(local[:, :, POINTS], scene, sulcus)]
-    return SampleSpace(chains, np.dstack([local, direction, np.column_stack(whole)[:, None].repeat(CURVE_POINTS, 1)]).astype(np.float32))
+    return SampleSpace(
+        chains,
+        np.dstack([local, direction, np.column_stack(whole)[:, None].repeat(CURVE_POINTS, 1)]).astype(np.float32),
+    )
 
 
 def _coverage(points: Floats, scene: Scene, sulcus: int) -> Floats:
@@ -127,5 +136,7 @@ def _resample_chains(values: Floats, flat: Ints, offsets: Ints) -> Floats:
                 k += 1
             share = (wanted - along[k]) / (along[k + 1] - along[k])
             for column in range(values.shape[1]):
-                result[chain, point, column] = (1 - share) * values[flat[k], column] + share * values[flat[k + 1], column]
+                result[chain, point, column] = (1 - share) * values[flat[k], column] + share * values[
+                    flat[k + 1], column
+                ]
     return result

@@ -47,7 +47,9 @@ def sample_spaces(scene: Scene, locations: Floats, starts: Boosted, ends: Booste
     return [sample_space(scene, index, location, starts[index], ends[index]) for index, location in enumerate(fine)]
 
 
-def choose_curves(scene: Scene, spaces: list[SampleSpace], model: SulciModel, protocol: Protocol, *, joint: bool) -> list[Choice]:
+def choose_curves(
+    scene: Scene, spaces: list[SampleSpace], model: SulciModel, protocol: Protocol, *, joint: bool
+) -> list[Choice]:
     """Infer a belief over each sample space, and take the curve that is expected to lie closest to the truth.
 
     Alone, a sulcus has only its boosted evidence. Jointly, the sulci are tied to each other by the learned
@@ -67,7 +69,9 @@ def choose_curves(scene: Scene, spaces: list[SampleSpace], model: SulciModel, pr
         for number, (first, second) in enumerate(protocol.pairs):
             if first in present and second in present:
                 i, j = present.index(first), present.index(second)
-                decision = model.compatibility[number].decide_differences(*(shortlists[k].features[:, :, RELATION] for k in (i, j)))
+                decision = model.compatibility[number].decide_differences(
+                    *(shortlists[k].features[:, :, RELATION] for k in (i, j))
+                )
                 tables[i, j] = tables.get((i, j), 0) + _COMPATIBILITY_WEIGHT * log_potential(decision)
         evidence = propagate_beliefs(evidence, tables)
     choices = [Choice(np.empty(0, int), np.empty(0))] * len(spaces)
@@ -85,7 +89,9 @@ def _straying(scene: Scene, sulcus: int, space: SampleSpace) -> Floats:
     """The mean distance between each candidate and the labelling's border, if there is one."""
     if len(border := scene.alignment.features[scene.borders[sulcus], POINTS]) < 2:
         return np.zeros(len(space.chains))
-    return mean_distances(np.ascontiguousarray(space.features[:, :, POINTS]), resample(border).astype(np.float32)).mean(1)
+    return mean_distances(np.ascontiguousarray(space.features[:, :, POINTS]), resample(border).astype(np.float32)).mean(
+        1
+    )
 
 
 def _least_risk(scene: Scene, sulcus: int, space: SampleSpace, belief: Floats) -> Choice:

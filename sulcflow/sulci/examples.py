@@ -24,7 +24,9 @@ def chain_through(solver: FastMarching, members: Ints, runs: str) -> Ints:
     return chain if (last - first) @ DIRECTIONS[runs] >= 0 else chain[::-1]
 
 
-def protocol_for_curves(points: Mapping[str, Sequence[Floats]], default: Protocol, regions: Collection[str]) -> Protocol:
+def protocol_for_curves(
+    points: Mapping[str, Sequence[Floats]], default: Protocol, regions: Collection[str]
+) -> Protocol:
     """For curves that come without a protocol. A known name keeps its neighbours, and its borders if the labels have them."""
     known, sulci = {sulcus.name: sulcus for sulcus in default.sulci}, []
     for name, curves in points.items():

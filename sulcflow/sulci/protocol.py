@@ -61,14 +61,19 @@ def fundus_speed(curvature: Floats) -> Floats:
 
 
 def curve_from_labels(
-    solver: FastMarching, curvature: Floats, labels: Ints, borders: list[Border], regions: Sequence[str], sulcus: Definition
+    solver: FastMarching,
+    curvature: Floats,
+    labels: Ints,
+    borders: list[Border],
+    regions: Sequence[str],
+    sulcus: Definition,
 ) -> Ints:
     """The sulcus as one directed chain on a surface in the common pose; empty if its regions do not touch."""
     points, table = solver.surface.vertices, sulcus.separates(regions)
     own = [border for border in borders if table[border.left, border.right]]
     cuts = [border.crossed for border in own if border.junctions[0] != border.junctions[1]]  # a loop rings an island
     # The side that lies deeper in the fold stands for each edge that the border cuts.
-    pieces = [np.where(np.less(*curvature[cut].T), *cut.T) for cut in cuts]
+    pieces = [np.where(np.less(*curvature[cut].T), cut[:, 0], cut[:, 1]) for cut in cuts]
     speed = fundus_speed(curvature)
     inside = np.isin(regions, sulcus.through)[labels]
     direction = np.array(DIRECTIONS[sulcus.runs])
@@ -76,7 +81,9 @@ def curve_from_labels(
         # The fundus runs between the region's two extremes, among its concave vertices if it has any.
         members = np.flatnonzero(inside & (curvature <= max(-0.05, curvature[inside].min())))
         along = points[members] @ direction
-        pieces.append(solver.path(members[along.argmin()], members[along.argmax()], speed=speed * np.where(inside, 1, 0.2)))
+        pieces.append(
+            solver.path(members[along.argmin()], members[along.argmax()], speed=speed * np.where(inside, 1, 0.2))
+        )
     if not pieces:
         return np.empty(0, dtype=int)
     stops = _order_pieces(points, pieces)

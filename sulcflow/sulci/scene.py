@@ -44,7 +44,9 @@ def build_scene(alignment: Alignment, probabilities: Floats, regions: Sequence[s
     support = [4 * np.sum((soft @ (sulcus.separates(regions) > 0)) * soft, axis=1) for sulcus in protocol.sulci]
     to_skeleton = distance_to(np.flatnonzero(skeleton.numbers(surface.n_vertices)))
     to_border = np.array([distance_to(chain) for chain in borders], dtype=np.float32)
-    return Scene(alignment, solver, skeleton.nodes, to_skeleton, borders, to_border, np.array(support, dtype=np.float32))
+    return Scene(
+        alignment, solver, skeleton.nodes, to_skeleton, borders, to_border, np.array(support, dtype=np.float32)
+    )
 
 
 def curves_on_grid(

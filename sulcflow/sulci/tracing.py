@@ -29,13 +29,21 @@ class Sulcus:
     vertices: Ints = field(default_factory=lambda: np.empty(0, dtype=int))
     points: Floats = field(default_factory=lambda: np.empty((0, 3)))
     confidence: float = np.nan
-    interruptions: Ints = field(default_factory=lambda: np.empty((0, 2), dtype=int))  # first and last place in the chain
+    interruptions: Ints = field(
+        default_factory=lambda: np.empty((0, 2), dtype=int)
+    )  # first and last place in the chain
     missing: str = ""
     corrected: bool = False
 
 
 def detect_sulci(
-    link: Correspondence, solver: FastMarching, scene: Scene, model: SulciModel, protocol: Protocol, *, joint: bool = True
+    link: Correspondence,
+    solver: FastMarching,
+    scene: Scene,
+    model: SulciModel,
+    protocol: Protocol,
+    *,
+    joint: bool = True,
 ) -> list[Sulcus]:
     """Find the protocol's sulci on a registered hemisphere (Shi et al. 2007)."""
     spaces = sample_spaces(scene, model.locations, model.starts, model.ends)
@@ -46,7 +54,13 @@ def detect_sulci(
 
 
 def _trace(
-    name: str, choice: Choice, support: Floats, model: SulciModel, link: Correspondence, solver: FastMarching, curvature: Floats
+    name: str,
+    choice: Choice,
+    support: Floats,
+    model: SulciModel,
+    link: Correspondence,
+    solver: FastMarching,
+    curvature: Floats,
 ) -> Sulcus:
     """Follow a chain of the grid on the mesh, leaning towards the fundus and to where the labelling supports it."""
     if not len(choice.chain):
@@ -81,11 +95,15 @@ def find_interruptions(points: Floats, curvature: Floats) -> Ints:
     along = arc_length(points)
     stretches = [(part.start, part.stop - 1) for (part,) in ndimage.find_objects(ndimage.label(curvature > _CONVEX)[0])]
     inner = [(a, b) for a, b in stretches if a > 0 and b < len(points) - 1]
-    kept = [(a, b) for a, b in inner if along[b] + along[b + 1] - along[a] - along[a - 1] >= 2 * _SHORTEST_INTERRUPTION_MM]
+    kept = [
+        (a, b) for a, b in inner if along[b] + along[b + 1] - along[a] - along[a - 1] >= 2 * _SHORTEST_INTERRUPTION_MM
+    ]
     return np.array(kept, dtype=int).reshape(-1, 2)
 
 
-def _finish(name: str, solver: FastMarching, chain: Ints, curvature: Floats, trust: float, *, corrected: bool) -> Sulcus:
+def _finish(
+    name: str, solver: FastMarching, chain: Ints, curvature: Floats, trust: float, *, corrected: bool
+) -> Sulcus:
     chain = chain if corrected else tighten(solver.surface, chain)  # tightening could cut a user's point off
     points = smooth_points(solver.surface.vertices[chain])
     return Sulcus(name, chain, points, trust, find_interruptions(points, curvature[chain]), corrected=corrected)

@@ -39,9 +39,9 @@ def practice_spaces(
     spaces: list[list[SampleSpace]] = [[] for _ in scenes]
     errors: list[list[Floats]] = [[] for _ in scenes]
     for group in np.unique(groups):
-        others = np.flatnonzero(groups != group)
+        others = np.flatnonzero(groups != group).tolist()
         whereabouts = learn_whereabouts([scenes[k] for k in others], [curves[k] for k in others], protocol)
-        for k in np.flatnonzero(groups == group):
+        for k in np.flatnonzero(groups == group).tolist():
             for space, truth in zip(sample_spaces(scenes[k], *whereabouts), curves[k], strict=True):
                 error = candidate_errors(scenes[k], space, truth) if len(truth) > 1 else np.empty(0)
                 # Good candidates are few, so they are the likeliest to be kept.
@@ -64,13 +64,17 @@ def learn_whereabouts(scenes: Sequence[Scene], curves: Curves, protocol: Protoco
     density = blur(np.asarray(visits), _LOCATION_BLUR_MM)[: size_of(LEVEL - 1)].clip(0)
     for name, peak in zip(protocol.names, density.max(0), strict=True):
         if peak == 0:
-            raise InputError(f"too few training subjects show the sulcus {name!r}. Add some, or take it out of the protocol.")
+            raise InputError(
+                f"too few training subjects show the sulcus {name!r}. Add some, or take it out of the protocol."
+            )
     locations = (density / density.max(0)).T.astype(np.float16)
     tips: dict[int, list[Boosted]] = {0: [], -1: []}
     for index, location in enumerate(refine(locations.T.astype(float)).T):
         nodes = np.concatenate([point_features(s, s.nodes[corridor(s, index, location)[s.nodes]]) for s in scenes])
         for tip, classifiers in tips.items():
-            true = [point_features(s, own[index][[tip]]) for s, own in zip(scenes, curves, strict=True) if len(own[index])]
+            true = [
+                point_features(s, own[index][[tip]]) for s, own in zip(scenes, curves, strict=True) if len(own[index])
+            ]
             classifiers.append(boost(np.concatenate([*true, nodes]), np.arange(len(true) + len(nodes)) < len(true)))
     return locations, stack(tips[0]), stack(tips[-1])
 
@@ -88,28 +92,38 @@ def learn_potentials(
     for index in range(len(protocol.sulci)):
         above = np.concatenate([own[index] for own in excess])
         clear = (above <= _AS_GOOD_MM) | (above > _WORSE_MM)
-        evidence.append(boost(np.concatenate([own[index].features for own in spaces])[clear], above[clear] <= _AS_GOOD_MM))
+        evidence.append(
+            boost(np.concatenate([own[index].features for own in spaces])[clear], above[clear] <= _AS_GOOD_MM)
+        )
     compatibility = [_learn_compatibility(spaces, excess, *pair) for pair in protocol.pairs]
     model = SulciModel(*whereabouts, stack(evidence), stack(compatibility), np.empty(0))
 
     hints, observed = [], []
     for scene, own, own_errors in zip(scenes, spaces, errors, strict=True):
-        for choice, space, error in zip(choose_curves(scene, own, model, protocol, joint=True), own, own_errors, strict=True):
+        for choice, space, error in zip(
+            choose_curves(scene, own, model, protocol, joint=True), own, own_errors, strict=True
+        ):
             if space.chains:
                 hints.append(choice.hints)
-                observed.append(np.log(_GRID_DETAIL_MM + error[[chain is choice.chain for chain in space.chains].index(True)]))
+                observed.append(
+                    np.log(_GRID_DETAIL_MM + error[[chain is choice.chain for chain in space.chains].index(True)])
+                )
     design = np.array(hints)
     weights = np.linalg.solve(design.T @ design + 0.05 * np.eye(design.shape[1]), design.T @ observed)
     return replace(model, error_weights=np.append(weights, max(np.std(observed - design @ weights), 0.2)))
 
 
-def _learn_compatibility(spaces: list[list[SampleSpace]], excess: list[list[Floats]], first: int, second: int) -> Boosted:
+def _learn_compatibility(
+    spaces: list[list[SampleSpace]], excess: list[list[Floats]], first: int, second: int
+) -> Boosted:
     random = np.random.default_rng(0)
     differences, positive = [], []
     for own, above in zip(spaces, excess, strict=True):
         if own[first].chains and own[second].chains:
             for is_good, limit in ((True, _AS_GOOD_MM), (False, np.inf)):
-                i, j = (random.choice(np.flatnonzero(above[k] <= limit), _PAIRS_PER_HEMISPHERE) for k in (first, second))
+                i, j = (
+                    random.choice(np.flatnonzero(above[k] <= limit), _PAIRS_PER_HEMISPHERE) for k in (first, second)
+                )
                 differences.append(own[first].features[i, :, RELATION] - own[second].features[j, :, RELATION])
                 positive += [is_good] * _PAIRS_PER_HEMISPHERE
     return boost(np.concatenate(differences), np.array(positive))

@@ -26,7 +26,7 @@ def new_workflow(name: str, *, work_dir: Path | str | None = None) -> Workflow:
     return workflow
 
 
-def node(kind: type, name: str, parameters: Parameters | None = None, **inputs: Any) -> Node:
+def node(kind: type, name: str, parameters: Parameters | None = None, /, **inputs: Any) -> Node:
     """A step with those of the parameters that it takes. An input that is None is left unset."""
     interface = kind()
     taken = {key: getattr(parameters, key) for key in interface.inputs.traits(is_parameter=True)} if parameters else {}

@@ -21,7 +21,9 @@ from sulcflow.workflows.failures import explain
 from sulcflow.workflows.jobs import Job
 from sulcflow.workflows.runner import Event, Run, compute, conclude, settle
 
-_UNFINISHED = "its job is waiting or running, or the scheduler stopped it. Check its limits on time and memory, and run it again."
+_UNFINISHED = (
+    "its job is waiting or running, or the scheduler stopped it. Check its limits on time and memory, and run it again."
+)
 
 
 class _JobInputs(BaseInterfaceInputSpec):
@@ -57,7 +59,11 @@ def read_plugin(path: Path) -> tuple[str, dict[str, Any]]:
 
 def run_with_plugin(jobs: Sequence[Job], run: Run, plugin: str, arguments: dict[str, Any]) -> Iterator[Event]:
     workflow, submitted = new_workflow("jobs", work_dir=run.work_dir / "scheduler" / run.logs.name), []
-    workflow.config["execution"] |= {"stop_on_first_crash": False, "poll_sleep_duration": 2, "crashdump_dir": str(run.logs)}
+    workflow.config["execution"] |= {
+        "stop_on_first_crash": False,
+        "poll_sleep_duration": 2,
+        "crashdump_dir": str(run.logs),
+    }
     for job in jobs:
         if settled := settle(job):
             yield conclude(settled, run)
@@ -76,7 +82,9 @@ def run_with_plugin(jobs: Sequence[Job], run: Run, plugin: str, arguments: dict[
             run_on_nipype(workflow, logs=run.logs, on_step=run.log, **limits)
         else:
             log_to(run.logs)
-            workflow.run(plugin, plugin_args={"sbatch_args": ""} | arguments if plugin.startswith("SLURM") else arguments)
+            workflow.run(
+                plugin, plugin_args={"sbatch_args": ""} | arguments if plugin.startswith("SLURM") else arguments
+            )
     except Exception as error:  # what became of each job is read from the output folder
         run.log(f"The plugin {plugin} reported: {error}")
         if plugin.endswith("Graph") or all(_is_unfinished(job) for job in submitted):

@@ -34,7 +34,9 @@ def run_job(job: Job, *, engine: str, work_dir: Path, logs: Path, threads: int, 
             run_on_nipype(workflow, logs=logs, on_step=on_step)
 
 
-def run_on_nipype(workflow: Workflow, *, logs: Path, on_step: OnStep, nprocs: int = 1, mem_gb: float | None = None) -> None:
+def run_on_nipype(
+    workflow: Workflow, *, logs: Path, on_step: OnStep, nprocs: int = 1, mem_gb: float | None = None
+) -> None:
     def on_status(node: Any, status: str) -> None:
         if status == "start":
             on_step(node.name)
@@ -69,7 +71,9 @@ def log_to(logs: Path) -> None:
 def write_graph(workflow: Workflow, path: Path) -> None:
     """The steps and their links, for Graphviz."""
     links = workflow._create_flat_graph().edges(data="connect")
-    lines = sorted(f'  "{a.fullname}" -> "{b.fullname}" [label="{" ".join(to for _, to in fields)}"];' for a, b, fields in links)
+    lines = sorted(
+        f'  "{a.fullname}" -> "{b.fullname}" [label="{" ".join(to for _, to in fields)}"];' for a, b, fields in links
+    )
     write_text(path, "\n".join(["digraph sulcflow {", *lines, "}"]) + "\n")
 
 

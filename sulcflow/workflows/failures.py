@@ -25,5 +25,7 @@ def explain(error: BaseException, log: Path | None = None) -> str:
         return "the disk is full. Free some space for the output and work folders, and run again."
     if "MemoryError" in text or "BrokenProcessPool" in text:
         return LOST
-    last = [line.strip() for line in text.splitlines() if re.match(r"\s*[\w.]+(Error|Exception)\b", line)] or [repr(error)]
+    last = [line.strip() for line in text.splitlines() if re.match(r"\s*[\w.]+(Error|Exception)\b", line)] or [
+        repr(error)
+    ]
     return f"an unexpected error occurred ({last[-1][:200]}). Please report it{f', with {log}' if log else ''}."

@@ -30,26 +30,42 @@ Columns = dict[str, tuple[str, str]]
 
 
 def run_group(
-    scans: Sequence[Scan], out: Path, run: Run, *, participants: Path | None, model: Path, allow_mixed: bool, is_whole_study: bool
+    scans: Sequence[Scan],
+    out: Path,
+    run: Run,
+    *,
+    participants: Path | None,
+    model: Path,
+    allow_mixed: bool,
+    is_whole_study: bool,
 ) -> list[str]:
     """Write the group's tables, maps and report. Gives the warnings."""
     results, failures = find_results(out)
     known = {(scan.subject, scan.session) for scan in scans}
     strays = sorted({result.stem.name for result in results if result.key[:2] not in known}) if is_whole_study else []
     if not is_whole_study:
-        results, failures = [r for r in results if r.key[:2] in known], {key: why for key, why in failures.items() if key[:2] in known}
+        results, failures = (
+            [r for r in results if r.key[:2] in known],
+            {key: why for key, why in failures.items() if key[:2] in known},
+        )
     if not results:
         raise InputError(f"{out}: it holds no finished hemisphere. Run the participant level first.")
     provenances = [result.provenance() for result in results]
     mixed = differences(results, provenances)
     refuse_mixing(out, [] if allow_mixed else mixed)
     known |= {result.key[:2] for result in results}
-    people = read_participants(participants, *map(set, zip(*known, strict=True))) if participants else Participants([], {}, [])
+    people = (
+        read_participants(participants, *map(set, zip(*known, strict=True)))
+        if participants
+        else Participants([], {}, [])
+    )
     status = _status(scans, results, failures, people if is_whole_study else None)
 
     warnings = [f"These results differ in {text}." for text in mixed] + people.warnings
     warnings += _listed("have results but are not in the input, and were included", strays)
-    warnings += _listed(f"are not in {participants}", [r.stem.name for r in results if participants and people.of(*r.key[:2]) is None])
+    warnings += _listed(
+        f"are not in {participants}", [r.stem.name for r in results if participants and people.of(*r.key[:2]) is None]
+    )
     for state in ("failed", "missing"):
         names = ["_".join(filter(None, (row[key] for key in KEYS))) for row in status if row["status"] == state]
         warnings += _listed(f"are left out as {state}", names)
@@ -60,7 +76,11 @@ def run_group(
 
     shutil.rmtree(staging := out / ".group.partial", ignore_errors=True)
     first = provenances[0]
-    provenance = describe_provenance([participants] if participants else [], {} if mixed else first["Parameters"], None if mixed else first["ModelDigest"])
+    provenance = describe_provenance(
+        [participants] if participants else [],
+        {} if mixed else first["Parameters"],
+        None if mixed else first["ModelDigest"],
+    )
     tables = _Tables(staging, results, people, provenance)
     tables.write("desc-subjects_status", status, definitions.STATUS)
     long = {name: tables.write_measures(name, columns) for name, columns in definitions.TABLES.items()}
@@ -71,11 +91,17 @@ def run_group(
     warnings += _listed("are not in the sulcus maps, for which --model must be theirs", sorted(others))
     write_sulcus_maps(staging, [result for result in results if result.stem.name not in others], model, provenance)
     write_table(staging / "desc-sources_checksums.tsv", tables.sources)
-    write_json(staging / "desc-sources_checksums.json", {"Description": "Each table that was gathered, relative to the output folder."})
+    write_json(
+        staging / "desc-sources_checksums.json",
+        {"Description": "Each table that was gathered, relative to the output folder."},
+    )
 
     shutil.rmtree(out / "group", ignore_errors=True)
     folder = staging.rename(out / "group")
-    examples = {(str(own["Parameters"]), own["ModelDigest"], len(r.endings)): r for r, own in zip(results, provenances, strict=True)}
+    examples = {
+        (str(own["Parameters"]), own["ModelDigest"], len(r.endings)): r
+        for r, own in zip(results, provenances, strict=True)
+    }
     records = [read_record(result.path(RECORD)) for result in examples.values() if RECORD in result.endings]
     write_group_report(out, warnings=warnings, status=status, quality=quality, tables=long, records=records)
     with run.recording() as record:
@@ -107,7 +133,9 @@ class _Tables:
         added = {name: f"participant_{name}" if name in own else name for name in self.people.columns}
 
         def joined(row: Row) -> Row:
-            person = self.people.of(row["participant_id"].removeprefix("sub-"), row["session_id"].removeprefix("ses-")) or {}
+            person = (
+                self.people.of(row["participant_id"].removeprefix("sub-"), row["session_id"].removeprefix("ses-")) or {}
+            )
             return row | {added[name]: cell for name, cell in person.items()}
 
         write_table(self.folder / f"{stem}.tsv", map(joined, rows), [*own, *added.values()])
@@ -120,7 +148,9 @@ class _Tables:
         rows = [row for result in self.results for row in self.gather(result, f"{name}_morph")]
         self.write(f"desc-{name}_morph", rows, columns)
         if name != "hemisphere":  # which has a row per hemisphere already
-            wide = {f"{part}_{measure}": text for part in {row["name"] for row in rows} for measure, text in columns.items()}
+            wide = {
+                f"{part}_{measure}": text for part in {row["name"] for row in rows} for measure, text in columns.items()
+            }
             self.write(f"desc-{name}wide_morph", widen(rows, list(columns)), wide)
         compared = {measure: (f"The asymmetry of {measure}: {ASYMMETRY}", "") for measure in sizes(list(columns))}
         self.write(f"desc-{name}asymmetry_morph", asymmetry(rows, list(compared)), compared)
@@ -136,12 +166,18 @@ class _Tables:
                     own[point["name"]] = {key: point[key] for key in (*KEYS, "name")}
                 own[point["name"]][names[point["position"]]] = point["depth_mm"]
             rows += own.values()
-        self.write("desc-sulci_profile", rows, {name: (f"Depth at point {place} of 100.", "mm") for place, name in names.items()})
+        self.write(
+            "desc-sulci_profile",
+            rows,
+            {name: (f"Depth at point {place} of 100.", "mm") for place, name in names.items()},
+        )
 
     def write_quality(self) -> list[Row]:
         """Worst first."""
         rows = [row for result in self.results for row in self.gather(result, "hemisphere_qc")]
-        worst, flags = rank_outliers({name: np.array([to_number(row.get(name)) for row in rows]) for name in definitions.QUALITY})
+        worst, flags = rank_outliers(
+            {name: np.array([to_number(row.get(name)) for row in rows]) for name in definitions.QUALITY}
+        )
         for row, z, own in zip(rows, worst, flags, strict=True):
             del row["name"]
             row.update(worst_z=z, outlier=int(bool(own)) if own or np.isfinite(z) else None, flags=", ".join(own))
@@ -155,11 +191,15 @@ def _keys(key: Key) -> Row:
     return {"participant_id": f"sub-{subject}", "session_id": session and f"ses-{session}", "hemi": side}
 
 
-def _status(scans: Sequence[Scan], results: list[Finished], failures: dict[Key, str], people: Participants | None) -> list[Row]:
+def _status(
+    scans: Sequence[Scan], results: list[Finished], failures: dict[Key, str], people: Participants | None
+) -> list[Row]:
     states = {result.key: ("done", "") for result in results} | {key: ("failed", why) for key, why in failures.items()}
     for scan in scans:
         for side in [hemisphere.side or "" for hemisphere in scan.hemispheres] or "LR":
-            states.setdefault((scan.subject, scan.session, side), ("missing", "The participant level has not finished it."))
+            states.setdefault(
+                (scan.subject, scan.session, side), ("missing", "The participant level has not finished it.")
+            )
     present = {key[:2] for key in states} | {(key[0], "") for key in states}
     for subject, session in people.rows.keys() - present if people else ():
         states[subject, session, ""] = ("missing", "It is in the participants table, but not in the input.")
@@ -167,4 +207,8 @@ def _status(scans: Sequence[Scan], results: list[Finished], failures: dict[Key, 
 
 
 def _listed(what: str, names: list[str]) -> list[str]:
-    return [f"These {what}: {', '.join(names[:20])}{f' and {len(names) - 20} more' if len(names) > 20 else ''}."] if names else []
+    return (
+        [f"These {what}: {', '.join(names[:20])}{f' and {len(names) - 20} more' if len(names) > 20 else ''}."]
+        if names
+        else []
+    )

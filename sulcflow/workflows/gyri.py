@@ -39,7 +39,14 @@ def init_gyral_parcellation_wf(
     ]
     if sources := list(map(Path, sulci_from)):
         names = "/".join(path.name for path in sources)
-        collect = node(CollectSulci, "collect_sulci", parameters, sources=sources, source_names=names, names_tables=names_tables(sources))
+        collect = node(
+            CollectSulci,
+            "collect_sulci",
+            parameters,
+            sources=sources,
+            source_names=names,
+            names_tables=names_tables(sources),
+        )
         connections += [
             (inputnode, collect, same("mesh")),
             (collect, parcellate, into("sulci")),

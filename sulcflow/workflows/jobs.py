@@ -62,7 +62,13 @@ class Job:
     @property
     def names(self) -> dict[str, Any]:
         destination = self.destination
-        return {"Name": destination.prefix, "Input": destination.subject, "Subject": self.subject, "Session": self.session, "Hemisphere": destination.side}
+        return {
+            "Name": destination.prefix,
+            "Input": destination.subject,
+            "Subject": self.subject,
+            "Session": self.session,
+            "Hemisphere": destination.side,
+        }
 
     @cached_property
     def context(self) -> dict[str, Any]:
@@ -95,7 +101,9 @@ class Job:
         paths = [source.white, *filter(None, optional), *self.sulci_from, *names_tables(self.sulci_from)]
         parameters = settings.parameters.of(*DEFAULT_WORKFLOWS)
         parameters |= {"gyri_table": sha256(settings.gyri), "sulci_source": "user" if self.sulci_from else "detected"}
-        return describe_provenance(paths, parameters | ({"feature": "overlay"} if self.overlay else {}), model_digest(settings.model))
+        return describe_provenance(
+            paths, parameters | ({"feature": "overlay"} if self.overlay else {}), model_digest(settings.model)
+        )
 
     @property
     def memory_gb(self) -> float:

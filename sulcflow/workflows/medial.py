@@ -7,7 +7,9 @@ from sulcflow.parameters import DEFAULTS, Parameters
 from sulcflow.workflows.building import into, new_workflow, node, ports, same
 
 
-def init_medial_skeleton_wf(*, parameters: Parameters = DEFAULTS, threads: int = 1, name: str = "medial_skeleton_wf") -> Workflow:
+def init_medial_skeleton_wf(
+    *, parameters: Parameters = DEFAULTS, threads: int = 1, name: str = "medial_skeleton_wf"
+) -> Workflow:
     """Find the medial skeleton of a volume, with its ridges, sheets and sulcal bottom lines (Reniers et al.).
 
     Inputs: ``volume``, and optionally the object's ``labels``, and white ``meshes`` with their ``sides``.

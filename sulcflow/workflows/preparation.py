@@ -13,7 +13,11 @@ from sulcflow.workflows.building import into, new_workflow, node, ports, same
 
 
 def init_preparation_wf(
-    *, parameters: Parameters = DEFAULTS, model: Path = DEFAULT_MODEL, space: str = "required", name: str = "preparation_wf"
+    *,
+    parameters: Parameters = DEFAULTS,
+    model: Path = DEFAULT_MODEL,
+    space: str = "required",
+    name: str = "preparation_wf",
 ) -> Workflow:
     """Read a white surface, bring it into the common space, and find its cortex.
 

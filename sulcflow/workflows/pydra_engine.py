@@ -20,7 +20,9 @@ from pydra.engine.task import FunctionTask
 from sulcflow.io.manifest import model_digest
 
 
-def as_pydra_task(interface: Any, *, name: str | None = None, cache_dir: Path | None = None, **inputs: Any) -> FunctionTask:
+def as_pydra_task(
+    interface: Any, *, name: str | None = None, cache_dir: Path | None = None, **inputs: Any
+) -> FunctionTask:
     """A task with the interface's inputs and outputs. Files are hashed by their content, and None means not set."""
     known = {key: value for key, value in interface.inputs.trait_get().items() if isdefined(value)}
     unhashed = {key: known.pop(key) for key in ("threads",) if key in known}
@@ -36,7 +38,7 @@ def as_pydra_task(interface: Any, *, name: str | None = None, cache_dir: Path | 
         cache_dir=cache_dir,
         input_spec=_spec("Inputs", fields | {"recipe": Any}),
         output_spec=_spec("Outputs", outputs),
-        recipe=_Recipe(partial(type(interface), *arguments, **unhashed), list(outputs)),
+        recipe=_Recipe(partial(interface.__class__, *arguments, **unhashed), list(outputs)),
         **known | inputs,
     )
 
@@ -53,7 +55,11 @@ def run_on_pydra(workflow: nipype.Workflow, cache: Path, *, workers: int) -> Non
     flow = pydra.Workflow(name="job", input_spec=["run_id"], run_id=uuid.uuid4().hex, cache_dir=cache)
     tasks: dict[Any, FunctionTask] = {}
     for step in nx.topological_sort(graph):
-        links = {to: getattr(tasks[source].lzout, field) for source, _, pairs in graph.in_edges(step, data="connect") for field, to in pairs}
+        links = {
+            to: getattr(tasks[source].lzout, field)
+            for source, _, pairs in graph.in_edges(step, data="connect")
+            for field, to in pairs
+        }
         tasks[step] = as_pydra_task(step.interface, name=f"{step.name}_task", **links)
         flow.add(tasks[step])
     flow.set_output([("record", tasks[step].lzout.out_file)])

@@ -72,10 +72,10 @@ class Event(NamedTuple):
     detail: str = ""  # the step, or the error
 
 
-def start_run(out: Path, command: str, *, work_dir: Path | None = None, **execution: str | int | float | None) -> Run:
+def start_run(out: Path, command: str, *, work_dir: Path | None = None, **execution: Any) -> Run:
     started = _now()
     logs = out / "logs" / f"{started[:19].replace(':', '')}_{secrets.token_hex(3)}"
-    run = Run(command=command, started=started, logs=logs, work_dir=work_dir or out / "work", **execution)  # type: ignore[arg-type]
+    run = Run(command=command, started=started, logs=logs, work_dir=work_dir or out / "work", **execution)
     write_text(logs / "command.txt", command + "\n")
     run.log(command)
     return run

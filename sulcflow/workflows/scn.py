@@ -11,7 +11,9 @@ from sulcflow.parameters import DEFAULTS, Parameters
 from sulcflow.workflows.building import into, new_workflow, node, ports, same
 
 
-def init_scn_labeling_wf(*, parameters: Parameters = DEFAULTS, model: Path = DEFAULT_MODEL, name: str = "scn_labeling_wf") -> Workflow:
+def init_scn_labeling_wf(
+    *, parameters: Parameters = DEFAULTS, model: Path = DEFAULT_MODEL, name: str = "scn_labeling_wf"
+) -> Workflow:
     """Label the model's regions, by the chosen variant. The preparation has already run the default one.
 
     Inputs: ``mesh``, ``description``, ``alignment``, ``probabilities`` and ``labeling``, and optionally ``side``.

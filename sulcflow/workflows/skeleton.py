@@ -16,7 +16,9 @@ def init_sulcal_skeleton_wf(*, parameters: Parameters = DEFAULTS, name: str = "s
     Outputs: ``curvature``, ``depth``, ``sulcal``, ``sulcal_skeleton``, ``gyral_skeleton``, and the folder ``results``.
     """
     workflow = new_workflow(name)
-    inputnode, outputnode = ports("mesh cortex alignment side overlay", "curvature depth sulcal sulcal_skeleton gyral_skeleton results")
+    inputnode, outputnode = ports(
+        "mesh cortex alignment side overlay", "curvature depth sulcal sulcal_skeleton gyral_skeleton results"
+    )
     curvature = node(ComputeCurvature, "compute_curvature", parameters)
     depth = node(ComputeDepth, "compute_depth")
     segment = node(SegmentFolds, "segment_folds", parameters)

@@ -24,7 +24,9 @@ from sulcflow.workflows.skeleton import init_sulcal_skeleton_wf
 from sulcflow.workflows.sulci import init_joint_sulci_wf
 
 
-def init_subject_wf(*, scan: Scan, out: Path, settings: Settings | None = None, work_dir: Path | None = None) -> Workflow:
+def init_subject_wf(
+    *, scan: Scan, out: Path, settings: Settings | None = None, work_dir: Path | None = None
+) -> Workflow:
     """All that the ``participant`` level does for one of ``find_scans``, as one graph for any Nipype plugin."""
     out = Path(out).absolute()
     jobs = plan_study([scan], out, settings or Settings())
@@ -87,11 +89,14 @@ def _add_surface_steps(workflow: Workflow, job: Job, files: Hemisphere) -> Workf
     else:
         feed(prepare, "labeling", score)
     if "sulci" in chosen:
-        sulci = start(init_joint_sulci_wf(parameters=parameters, model=model, corrections=job.corrections), "description probabilities")
+        sulci = start(
+            init_joint_sulci_wf(parameters=parameters, model=model, corrections=job.corrections),
+            "description probabilities",
+        )
         feed(sulci, "sulci", measure, score, draw)
     if "gyri" in chosen:
-        own = {"definitions": job.settings.gyri, "sulci_from": job.sulci_from, "ribbon": files.ribbon}
-        gyri = start(init_gyral_parcellation_wf(parameters=parameters, **own), "cortex")  # type: ignore[arg-type]
+        own: dict[str, Any] = {"definitions": job.settings.gyri, "sulci_from": job.sulci_from, "ribbon": files.ribbon}
+        gyri = start(init_gyral_parcellation_wf(parameters=parameters, **own), "cortex")
         feed(gyri, "gyri ribbon_labels", measure)
         feed(gyri, "gyri lines", draw)
         if not job.sulci_from:

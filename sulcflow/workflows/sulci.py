@@ -12,7 +12,11 @@ from sulcflow.workflows.building import into, new_workflow, node, ports, same
 
 
 def init_joint_sulci_wf(
-    *, parameters: Parameters = DEFAULTS, model: Path = DEFAULT_MODEL, corrections: Path | None = None, name: str = "joint_sulci_wf"
+    *,
+    parameters: Parameters = DEFAULTS,
+    model: Path = DEFAULT_MODEL,
+    corrections: Path | None = None,
+    name: str = "joint_sulci_wf",
 ) -> Workflow:
     """Find and name the model's sulci (Shi et al. 2007), and apply the user's corrections.
 

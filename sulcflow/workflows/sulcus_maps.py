@@ -28,17 +28,28 @@ def write_sulcus_maps(folder: Path, results: Sequence[Finished], model: Path, pr
             continue
         shares = {name: count / len(own) for name, count in _count(own).items()}
         shape = grid.moved(refine(Model(model).template.stage(LEVEL - 1)[0][:, INFLATED]) * [mirror, 1, 1])
-        write_surface_gifti(folder / f"hemi-{side}_desc-template_inflated.surf.gii", shape.vertices, shape.faces[:, ::mirror], side)
-        write_json(folder / f"hemi-{side}_desc-template_inflated.json", {"Description": "The template's mean inflated shape.", "Provenance": provenance})
+        write_surface_gifti(
+            folder / f"hemi-{side}_desc-template_inflated.surf.gii", shape.vertices, shape.faces[:, ::mirror], side
+        )
+        write_json(
+            folder / f"hemi-{side}_desc-template_inflated.json",
+            {"Description": "The template's mean inflated shape.", "Provenance": provenance},
+        )
         write_shape_gifti(folder / f"hemi-{side}_desc-sulci_map.shape.gii", shares, side)
         description = "For each sulcus, the share of the hemispheres in which it passes through a template vertex or one next to it."
-        write_json(folder / f"hemi-{side}_desc-sulci_map.json", {"Description": description, "Hemispheres": len(own), "Provenance": provenance})
+        write_json(
+            folder / f"hemi-{side}_desc-sulci_map.json",
+            {"Description": description, "Hemispheres": len(own), "Provenance": provenance},
+        )
         draw_frequencies(folder / f"hemi-{side}_desc-sulci_figure.png", shape, np.array(list(shares.values())), side)
 
 
 def _count(results: Sequence[Finished]) -> dict[str, Floats]:
     grid = icosphere(LEVEL)
-    neighbours, counts = grid.edge_matrix(np.ones(len(grid.edges))), defaultdict[str, Floats](lambda: np.zeros(grid.n_vertices))
+    neighbours, counts = (
+        grid.edge_matrix(np.ones(len(grid.edges))),
+        defaultdict[str, Floats](lambda: np.zeros(grid.n_vertices)),
+    )
     for result in results:
         with parsing(result.path(_CURVES), "one of sulcflow's curves files"):
             for curve in read_json(result.path(_CURVES))["curves"]:

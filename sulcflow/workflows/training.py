@@ -43,17 +43,28 @@ def find_examples(scans: Sequence[Scan], annot: str, curves: Sequence[str] = ())
     for scan in scans:
         for hemisphere in scan.hemispheres:
             side = hemisphere.side or ""
-            names = [f"{SIDES[side]}.{annot.removesuffix('.annot')}{ending}" for ending in (".annot", ".mapped.annot", ".label.gii")]
+            names = [
+                f"{SIDES[side]}.{annot.removesuffix('.annot')}{ending}"
+                for ending in (".annot", ".mapped.annot", ".label.gii")
+            ]
             if annotation := find_beside(scan.folder / "label", *names):
-                found = [path for own in curves for path in find_matches(own, scan.subject, scan.session, side, scan.folder)[1]]
+                found = [
+                    path
+                    for own in curves
+                    for path in find_matches(own, scan.subject, scan.session, side, scan.folder)[1]
+                ]
                 examples.append(Example(scan, side, hemisphere.white, annotation, tuple(found)))
             else:
                 warnings.append(f"{scan.name} has no label/{names[0]}, so that hemisphere was left out.")
     if len({example.scan.subject for example in examples}) < _LEAST_SUBJECTS:
-        raise InputError(f"{scans[0].folder.parent}: fewer than {_LEAST_SUBJECTS} subjects have label/?h.{annot}.annot. Check --annot.")
+        raise InputError(
+            f"{scans[0].folder.parent}: fewer than {_LEAST_SUBJECTS} subjects have label/?h.{annot}.annot. Check --annot."
+        )
     files = [path for example in examples for path in example.curves]
     if curves and (not files or len(set(files)) < len(files)):
-        raise InputError(f"{curves[0]}: it does not give each hemisphere files of its own. Use {{folder}} and {{lh}} in the path.")
+        raise InputError(
+            f"{curves[0]}: it does not give each hemisphere files of its own. Use {{folder}} and {{lh}} in the path."
+        )
     return examples, warnings
 
 
@@ -63,7 +74,9 @@ def init_training_wf(*, examples: Sequence[Example], model: Path, recipe: Recipe
     return workflow
 
 
-def init_evaluation_wf(*, examples: Sequence[Example], out: Path, folds: int, recipe: Recipe, work_dir: Path) -> Workflow:
+def init_evaluation_wf(
+    *, examples: Sequence[Example], out: Path, folds: int, recipe: Recipe, work_dir: Path
+) -> Workflow:
     """Subjects go to the folds in turn. Everything that is learned is learned again in each fold."""
     subjects = sorted({example.scan.subject for example in examples})
     if not 2 <= folds <= len(subjects) or len(subjects) - len(subjects[::folds]) < _LEAST_SUBJECTS:
@@ -80,12 +93,28 @@ def init_evaluation_wf(*, examples: Sequence[Example], out: Path, folds: int, re
         for example, (load, describe) in described.items():
             if example not in training:
                 truth = {"annotation": example.annotation, "curves": example.curves, "curve_names": _names([example])}
-                score = node(ScoreHemisphere, f"score_{_tag(example)}", uses_curves=any(e.curves for e in examples), **truth)
-                workflow.connect([(load, score, into("mesh")), (describe, score, into("description")), (write, score, same("model"))])
+                score = node(
+                    ScoreHemisphere, f"score_{_tag(example)}", uses_curves=any(e.curves for e in examples), **truth
+                )
+                workflow.connect(
+                    [(load, score, into("mesh")), (describe, score, into("description")), (write, score, same("model"))]
+                )
                 scores.append((score, "out_file"))
                 session = example.scan.session and f"ses-{example.scan.session}"
-                keys.append({"participant_id": f"sub-{example.scan.subject}", "session_id": session, "hemi": example.side, "fold": fold})
-    workflow.connect(gather(workflow, "scores", scores), "out", node(WriteEvaluation, "write_evaluation", keys=keys, folder=out), "scores")
+                keys.append(
+                    {
+                        "participant_id": f"sub-{example.scan.subject}",
+                        "session_id": session,
+                        "hemi": example.side,
+                        "fold": fold,
+                    }
+                )
+    workflow.connect(
+        gather(workflow, "scores", scores),
+        "out",
+        node(WriteEvaluation, "write_evaluation", keys=keys, folder=out),
+        "scores",
+    )
     return workflow
 
 
@@ -98,19 +127,31 @@ def _describe_all(workflow: Workflow, examples: Sequence[Example]) -> dict[Examp
     return described
 
 
-def _add_training(workflow: Workflow, prefix: str, described: dict[Example, tuple[Node, Node]], model: Path, recipe: Recipe) -> Node:
+def _add_training(
+    workflow: Workflow, prefix: str, described: dict[Example, tuple[Node, Node]], model: Path, recipe: Recipe
+) -> Node:
     """Gives the step that writes the model."""
     examples, protocol = list(described), recipe.protocol or DEFAULT_PROTOCOL
     read_protocol(protocol)  # a mistake in it should show now, and not after minutes of training
     subjects = [example.scan.subject for example in examples]
-    facts = {"annotations": [e.annotation for e in examples], "sides": [e.side for e in examples], "subjects": list(map(subjects.index, subjects))}
-    curves = {"curves": [e.curves for e in examples], "curve_names": _names(examples)} if any(e.curves for e in examples) else {}
+    facts = {
+        "annotations": [e.annotation for e in examples],
+        "sides": [e.side for e in examples],
+        "subjects": list(map(subjects.index, subjects)),
+    }
+    curves = (
+        {"curves": [e.curves for e in examples], "curve_names": _names(examples)}
+        if any(e.curves for e in examples)
+        else {}
+    )
     template = node(LearnTemplate, f"{prefix}learn_template", **facts)
     labeling = node(LearnLabeling, f"{prefix}learn_labeling")
     sulci = node(LearnSulci, f"{prefix}learn_sulci", protocol=protocol, is_default=not recipe.protocol, **curves)
     write = node(WriteModel, f"{prefix}write_model", folder=model, credit=recipe.credit, licence=recipe.licence)
     meshes = gather(workflow, f"{prefix}meshes", [(load, "out_file") for load, _ in described.values()])
-    descriptions = gather(workflow, f"{prefix}descriptions", [(describe, "out_file") for _, describe in described.values()])
+    descriptions = gather(
+        workflow, f"{prefix}descriptions", [(describe, "out_file") for _, describe in described.values()]
+    )
     warnings = gather(workflow, f"{prefix}warnings", [(template, "warnings"), (sulci, "warnings")])
     workflow.connect([
         *((meshes, step, [("out", "meshes")]) for step in (template, sulci)),

@@ -16,7 +16,9 @@ from sulcflow.mesh import mean_curvature
 
 
 def test_help_imports_nothing_heavy():
-    done = subprocess.run([sys.executable, "-X", "importtime", "-m", "sulcflow", "--help"], capture_output=True, text=True, check=True)
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "sulcflow", "--help"], capture_output=True, text=True, check=True
+    )
     assert "--min-branch-mm" in done.stdout and not any(name in done.stderr for name in ("numpy", "nipype"))
 
 
@@ -35,10 +37,14 @@ def test_a_stated_side_that_the_shape_contradicts_is_refused(tmp_path):
 def test_a_dirty_mesh_gives_the_clean_ones_result_at_its_own_indices(tmp_path):
     clean = waves()
     write_surface_gifti(tmp_path / "clean.gii", clean.vertices, clean.faces)
-    write_surface_gifti(tmp_path / "dirty.gii", np.vstack([[0, 0, 99], clean.vertices]), np.vstack([clean.faces + 1, [4, 4, 5]]))
+    write_surface_gifti(
+        tmp_path / "dirty.gii", np.vstack([[0, 0, 99], clean.vertices]), np.vstack([clean.faces + 1, [4, 4, 5]])
+    )
     for name in ("clean", "dirty"):
         sulcflow("surface", tmp_path / f"{name}.gii", tmp_path / "out", *QUICK)
-    first, second = (labels(tmp_path / f"out/{name}_seg-sulcalskeleton_dseg.label.gii")[0] for name in ("clean", "dirty"))
+    first, second = (
+        labels(tmp_path / f"out/{name}_seg-sulcalskeleton_dseg.label.gii")[0] for name in ("clean", "dirty")
+    )
     assert first.any() and second.tolist() == [0, *first]
 
 
@@ -60,11 +66,18 @@ def test_gyri_from_the_users_own_sulci(tmp_path, source):
     volume, names = np.zeros((61, 61, 9), dtype=np.int16), {"left": -20, "middle": 0, "right": 20}
     for number, (name, x) in enumerate(names.items(), 1):
         line, volume[x + 30, :, 2] = np.flatnonzero(surface.vertices[:, 0] == x), number
-        (tmp_path / f"lh.{name}.label").write_text(f"#\n{len(line)}\n" + "".join(f"{vertex} 0 0 0 0\n" for vertex in line))
+        (tmp_path / f"lh.{name}.label").write_text(
+            f"#\n{len(line)}\n" + "".join(f"{vertex} 0 0 0 0\n" for vertex in line)
+        )
     nib.Nifti1Image(volume, from_matvec(np.eye(3), (-30, -30, -4))).to_filename(tmp_path / "bottoms.nii.gz")
     (tmp_path / "bottoms.tsv").write_text("index\tname\n1\tleft\n2\tmiddle\n3\tright\n")
     (tmp_path / "gyri.csv").write_text("name,sulcus1,sulcus2\n=one,left,middle\ntwo,middle,right\nnone,left,right\n")
-    own = ("--gyri", tmp_path / "gyri.csv", "--sulci-from", tmp_path / ("lh.*.label" if source == "labels" else "bottoms.nii.gz"))
+    own = (
+        "--gyri",
+        tmp_path / "gyri.csv",
+        "--sulci-from",
+        tmp_path / ("lh.*.label" if source == "labels" else "bottoms.nii.gz"),
+    )
     mesh = write_surface_gifti(tmp_path / "patch.gii", surface.vertices, surface.faces)
     assert "none is n/a" in sulcflow("surface", mesh, tmp_path / "out", "--workflows", "gyri", *own).stderr
     first, second, third = rows(tmp_path / "out/patch_desc-gyri_morph.tsv")
@@ -92,10 +105,16 @@ def test_an_oblique_anisotropic_volume_that_touches_its_border(tmp_path):
 def test_a_subjects_ribbon_gives_volumes_and_a_classifier_on_its_mesh(tmp_path):
     surface = waves()
     # A conformed volume, of which the surface's coordinates are the tkrRAS.
-    image = nib.MGHImage(np.zeros((80, 60, 80), np.uint8), from_matvec(np.array([[-1, 0, 0], [0, 0, 1], [0, -1, 0]]), (50, -20, 70)))
-    x, y, z = np.moveaxis(apply_affine(image.header.get_vox2ras_tkr(), np.moveaxis(np.indices(image.shape), 0, -1)), -1, 0)
+    image = nib.MGHImage(
+        np.zeros((80, 60, 80), np.uint8), from_matvec(np.array([[-1, 0, 0], [0, 0, 1], [0, -1, 0]]), (50, -20, 70))
+    )
+    x, y, z = np.moveaxis(
+        apply_affine(image.header.get_vox2ras_tkr(), np.moveaxis(np.indices(image.shape), 0, -1)), -1, 0
+    )
     above = z + 4 * np.cos(2 * np.pi * x / 20)
-    image.dataobj[:] = np.where((np.maximum(abs(x), abs(y)) <= 30) & (z > -25), np.select([above < 0, above < 3], [2, 3]), 0)
+    image.dataobj[:] = np.where(
+        (np.maximum(abs(x), abs(y)) <= 30) & (z > -25), np.select([above < 0, above < 3], [2, 3]), 0
+    )
     subject = write_mesh(tmp_path / "in/s/surf/lh.white", surface).parents[1]
     (subject / "mri").mkdir()
     image.to_filename(subject / "mri/ribbon.mgz")
@@ -111,12 +130,27 @@ def test_a_subjects_ribbon_gives_volumes_and_a_classifier_on_its_mesh(tmp_path):
 
 
 def test_the_medial_workflow_on_a_real_brain(data, tmp_path):
-    sulcflow(data / "subjects", tmp_path, "participant", "--participant-label", "subject1", "--workflows", "medial", "--nprocs", 2)
-    mesh, image = read_surface(data / "subjects/subject1/surf/lh.white"), nib.load(one(tmp_path, "*seg-ridges_dseg.nii.gz"))
+    sulcflow(
+        data / "subjects",
+        tmp_path,
+        "participant",
+        "--participant-label",
+        "subject1",
+        "--workflows",
+        "medial",
+        "--nprocs",
+        2,
+    )
+    mesh, image = (
+        read_surface(data / "subjects/subject1/surf/lh.white"),
+        nib.load(one(tmp_path, "*seg-ridges_dseg.nii.gz")),
+    )
     tree, curvature = KDTree(apply_affine(mesh.to_scanner, mesh.surface.vertices)), mean_curvature(mesh.surface)
     for value, sign in ((1, 1), (2, -1)):
         gap, vertex = tree.query(apply_affine(image.affine, np.argwhere(np.asarray(image.dataobj) == value)))
-        assert np.mean(gap < 2) > 0.35 and np.mean(sign * curvature[vertex[gap < 2]] > 0) >= 0.85  # the others are in the right hemisphere
+        assert (
+            np.mean(gap < 2) > 0.35 and np.mean(sign * curvature[vertex[gap < 2]] > 0) >= 0.85
+        )  # the others are in the right hemisphere
 
 
 def test_area_and_thickness_agree_with_a_plain_calculation(data):
@@ -125,11 +159,20 @@ def test_area_and_thickness_agree_with_a_plain_calculation(data):
     from sulcflow.skeleton import Skeleton
 
     folder = data / "subjects/subject1"
-    (points, faces), thickness = nib.freesurfer.read_geometry(folder / "surf/lh.white"), nib.freesurfer.read_morph_data(folder / "surf/lh.thickness")
+    (points, faces), thickness = (
+        nib.freesurfer.read_geometry(folder / "surf/lh.white"),
+        nib.freesurfer.read_morph_data(folder / "surf/lh.thickness"),
+    )
     annot = nib.freesurfer.read_annot(folder / "label/lh.aparc.annot")[0]
     sides = np.linalg.norm(points[faces] - points[faces[:, [1, 2, 0]]], axis=2)
     areas = np.sqrt((sides.sum(1) / 2) * np.prod(sides.sum(1, keepdims=True) / 2 - sides, axis=1).clip(0))
-    anatomy = Anatomy(read_surface(folder / "surf/lh.white").surface, *[thickness] * 4, Skeleton(()), Skeleton(()), given_thickness=thickness)
+    anatomy = Anatomy(
+        read_surface(folder / "surf/lh.white").surface,
+        *[thickness] * 4,
+        Skeleton(()),
+        Skeleton(()),
+        given_thickness=thickness,
+    )
     for region in set(annot) - {-1}:
         row, shares = measure_region(anatomy, annot == region), areas[:, None] / 3 * (annot[faces] == region)
         assert row["area_mm2"] == pytest.approx(shares.sum(), rel=0.01)
@@ -145,4 +188,9 @@ def test_outputs_never_go_into_the_inputs(tmp_path):
 
 
 def test_one_file_cannot_serve_several_hemispheres(study, tmp_path):
-    assert "{subject}" in sulcflow(study / "in", tmp_path, "participant", "--overlay", study / "in/P_01/surf/lh.thickness", status=1).stderr
+    assert (
+        "{subject}"
+        in sulcflow(
+            study / "in", tmp_path, "participant", "--overlay", study / "in/P_01/surf/lh.thickness", status=1
+        ).stderr
+    )

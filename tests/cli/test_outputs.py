@@ -17,7 +17,11 @@ from sulcflow.io.surfaces import read_surface
 
 ENDINGS = [
     *(f"seg-{name}_dseg.label.gii" for name in ("folds", "sulcalskeleton", "gyralskeleton", "scn", "gyri")),
-    *(f"desc-{name}_curves.{kind}" for name in ("sulcalskeleton", "gyralskeleton", "sulci", "scn") for kind in ("json", "vtk")),
+    *(
+        f"desc-{name}_curves.{kind}"
+        for name in ("sulcalskeleton", "gyralskeleton", "sulci", "scn")
+        for kind in ("json", "vtk")
+    ),
     *(f"desc-{name}_morph.tsv" for name in ("sulci", "scn", "gyri")),
 ]
 
@@ -32,7 +36,10 @@ def test_all_files_exist_with_their_provenance(study, left, model):
     for ending in ENDINGS:
         assert left(ending).stat().st_size > 0
         provenance = read_json(left(ending.split(".")[0] + ".json"))["Provenance"]
-        assert provenance["SourceFiles"][0] == {"Path": str(white), "SHA256": hashlib.sha256(white.read_bytes()).hexdigest()}
+        assert provenance["SourceFiles"][0] == {
+            "Path": str(white),
+            "SHA256": hashlib.sha256(white.read_bytes()).hexdigest(),
+        }
         assert (provenance["ModelDigest"], provenance["Parameters"]["min_branch_mm"]) == (model.digest, 15)
         assert provenance["Software"]["numpy"] == np.__version__
 
@@ -81,7 +88,9 @@ def test_a_run_leaves_its_command_log_graph_and_prov(study):
     assert len(list(document.get_records(ProvUsage))) == 6 and len(list(document.get_records(ProvGeneration))) > 100
 
 
-@pytest.mark.parametrize("options", [("--nprocs", 1), ("--engine", "pydra", "--nprocs", 2)], ids=["one process", "pydra"])
+@pytest.mark.parametrize(
+    "options", [("--nprocs", 1), ("--engine", "pydra", "--nprocs", 2)], ids=["one process", "pydra"]
+)
 def test_results_do_not_depend_on_how_they_are_run(study, tmp_path, options):
     sulcflow(study / "in", tmp_path, "participant", "--participant_label", "sub-P01", *options)
     assert results(tmp_path) == results(study / "out")
@@ -96,6 +105,13 @@ def test_workbench_and_gifti_tool_read_the_giftis(study, tool):
     paths = [*(study / "out/sub-P01/anat").glob("*hemi-R*.gii"), *(study / "out/group").glob("hemi-R*.gii")]
     assert len(paths) > 8
     for path in map(str, paths):
-        assert "CortexRight" in subprocess.run([tool("wb_command"), "-file-information", path], capture_output=True, text=True, check=True).stdout
-        checked = subprocess.run([tool("gifti_tool"), "-infile", path, "-gifti_test"], capture_output=True, text=True, check=True)
+        assert (
+            "CortexRight"
+            in subprocess.run(
+                [tool("wb_command"), "-file-information", path], capture_output=True, text=True, check=True
+            ).stdout
+        )
+        checked = subprocess.run(
+            [tool("gifti_tool"), "-infile", path, "-gifti_test"], capture_output=True, text=True, check=True
+        )
         assert " is VALID" in checked.stdout + checked.stderr

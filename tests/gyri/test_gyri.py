@@ -44,7 +44,9 @@ def test_a_patch_between_three_sulci():
 
 
 def test_gyri_that_cannot_be_made_say_why():
-    result = parcellate(SOLVER, LINES | {"lost": np.empty(0, int)}, [*GYRI, gyrus("far", "a", "d"), gyrus("half", "a", "lost")])
+    result = parcellate(
+        SOLVER, LINES | {"lost": np.empty(0, int)}, [*GYRI, gyrus("far", "a", "d"), gyrus("half", "a", "lost")]
+    )
     assert result.missing == ("", "", "", "the zones of its sulci never meet", "lost was not found")
     with pytest.raises(InputError, match="Closest valid names: medial_wall"):
         parcellate(SOLVER, LINES, [gyrus("g", "a", "medial_wal")])
@@ -74,7 +76,9 @@ def test_a_bottom_line_lands_in_its_fundus(projection):
 @pytest.mark.parametrize("count", [1, 2, 12])
 def test_the_affine_fit_is_stable_on_short_straight_lines(count):
     points = np.outer(np.arange(count), (0, 1.0, 0))
-    np.testing.assert_allclose(fit_affine(points, points + (1, 0, -2), np.ones(count, bool)), points + (1, 0, -2), atol=1e-9)
+    np.testing.assert_allclose(
+        fit_affine(points, points + (1, 0, -2), np.ones(count, bool)), points + (1, 0, -2), atol=1e-9
+    )
     (line,) = Projector(FastMarching(waves())).project(VoxelSulcus(points - (0, 0, 2), points[:0]))
     assert np.abs(waves().vertices[line, 0]).max() <= 1
 

@@ -25,7 +25,12 @@ def test_any_names_map_onto_labels(tmp_path):
     subjects(tmp_path, "bert", "P_01", "001", "Zoë Müller", "sub-07", "被験者", "fsaverage", "fsaverage5")
     expected = {"sub-bert", "sub-P01", "sub-001", "sub-ZoeMuller", "sub-07", "sub-u88abu9a13u8005"}
     assert set(found(tmp_path)) == expected
-    assert found(tmp_path, participants=["sub-bert", "P_01", "07", "fsaverage5"]).keys() == {"sub-bert", "sub-P01", "sub-07", "sub-fsaverage5"}
+    assert found(tmp_path, participants=["sub-bert", "P_01", "07", "fsaverage5"]).keys() == {
+        "sub-bert",
+        "sub-P01",
+        "sub-07",
+        "sub-fsaverage5",
+    }
     with pytest.raises(InputError, match="Closest valid names: bert"):
         found(tmp_path, participants=["bret"])
 
@@ -50,7 +55,13 @@ def test_freesurfer_inside_a_bids_dataset(tmp_path, place):
 
 def test_smriprep_without_freesurfer(tmp_path):
     stem = "sub-01/ses-a/anat/sub-01_ses-a_hemi-L_"
-    endings = ("white.surf.gii", "smoothwm.surf.gii", "pial.surf.gii", "thickness.shape.gii", "space-fsLR_den-32k_white.surf.gii")
+    endings = (
+        "white.surf.gii",
+        "smoothwm.surf.gii",
+        "pial.surf.gii",
+        "thickness.shape.gii",
+        "space-fsLR_den-32k_white.surf.gii",
+    )
     (scan,) = find_scans(touch(tmp_path, "dataset_description.json", *(stem + ending for ending in endings)))
     (hemisphere,) = scan.hemispheres
     assert scan.prefix == "sub-01_ses-a" and hemisphere.white == tmp_path / (stem + "white.surf.gii")
@@ -58,15 +69,34 @@ def test_smriprep_without_freesurfer(tmp_path):
 
 
 def test_each_session_counts_once(tmp_path):
-    subjects(tmp_path, "sub-01", "sub-01_ses-1", "sub-01_ses-2", "sub-01_ses-1.long.sub-01", "sub-02_ses-1", "base", "tp1", "tp1.long.base")
-    expected = {"sub-01_ses-1": "sub-01_ses-1.long.sub-01", "sub-01_ses-2": "sub-01_ses-2", "sub-02_ses-1": "sub-02_ses-1"}
+    subjects(
+        tmp_path,
+        "sub-01",
+        "sub-01_ses-1",
+        "sub-01_ses-2",
+        "sub-01_ses-1.long.sub-01",
+        "sub-02_ses-1",
+        "base",
+        "tp1",
+        "tp1.long.base",
+    )
+    expected = {
+        "sub-01_ses-1": "sub-01_ses-1.long.sub-01",
+        "sub-01_ses-2": "sub-01_ses-2",
+        "sub-02_ses-1": "sub-02_ses-1",
+    }
     assert found(tmp_path) == expected | {"sub-base_ses-tp1": "tp1.long.base"}
     (scan,) = find_scans(tmp_path, sessions=["ses-2"])
     assert "cross-sectional" in scan.warnings[0]
 
 
 def test_fastsurfer_and_unfinished_trees(tmp_path):
-    touch(subjects(tmp_path, "fast", "running"), "fast/label/lh.aparc.DKTatlas.mapped.annot", "running/scripts/IsRunning.lh+rh", "early/mri/orig.mgz")
+    touch(
+        subjects(tmp_path, "fast", "running"),
+        "fast/label/lh.aparc.DKTatlas.mapped.annot",
+        "running/scripts/IsRunning.lh+rh",
+        "early/mri/orig.mgz",
+    )
     early, fast, running = find_scans(tmp_path)
     assert (len(early.hemispheres), len(fast.hemispheres), fast.warnings) == (0, 2, ())
     assert "still running" in running.warnings[0]

@@ -25,7 +25,9 @@ def assert_refused(read, path, cause):
 
 
 def test_all_gifti_encodings(data):
-    first, *others = (read_mesh(data / f"formats/{name}.surf.gii") for name in ("gzip", "ascii", "base64", "column-major"))
+    first, *others = (
+        read_mesh(data / f"formats/{name}.surf.gii") for name in ("gzip", "ascii", "base64", "column-major")
+    )
     for other in others:
         np.testing.assert_allclose(other.vertices, first.vertices, atol=1e-3)
         np.testing.assert_array_equal(other.faces, first.faces)
@@ -33,7 +35,9 @@ def test_all_gifti_encodings(data):
 
 
 def test_zipped_gifti_and_ascii(tmp_path):
-    (tmp_path / "a.gii.gz").write_bytes(gzip.compress(write_surface_gifti(tmp_path / "a.gii", BALL.vertices, BALL.faces).read_bytes()))
+    (tmp_path / "a.gii.gz").write_bytes(
+        gzip.compress(write_surface_gifti(tmp_path / "a.gii", BALL.vertices, BALL.faces).read_bytes())
+    )
     lines = [" ".join(map(str, [*row, 0])) for row in (*BALL.vertices.tolist(), *BALL.faces.tolist())]
     (tmp_path / "a.asc").write_text("\n".join(["#!ascii version of a", f"{BALL.n_vertices} {len(BALL.faces)}", *lines]))
     for name in ("a.gii.gz", "a.asc"):
@@ -71,7 +75,9 @@ def test_metres_are_refused(tmp_path):
 
 @pytest.mark.parametrize("make", [sphere, lambda: inflate(fsaverage()), lambda: fsaverage("infl_left")])
 def test_a_surface_without_folds_is_refused(tmp_path, make):
-    assert_refused(lambda path: LoadSurface(in_file=path).run(cwd=tmp_path), write_mesh(tmp_path / "lh.white", make()), "inflated")
+    assert_refused(
+        lambda path: LoadSurface(in_file=path).run(cwd=tmp_path), write_mesh(tmp_path / "lh.white", make()), "inflated"
+    )
 
 
 def test_a_pial_surface_must_lie_outside_the_white_one(tmp_path):

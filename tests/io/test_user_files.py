@@ -37,7 +37,9 @@ def saved(tmp_path):
     ],
 )
 def test_gyri_from_any_spreadsheet(saved, text, encoding):
-    assert read_gyri(saved(text, encoding), ["central", "a", "b"]) == [Gyrus("précentral", ((("central",), ("a", "b")),))]
+    assert read_gyri(saved(text, encoding), ["central", "a", "b"]) == [
+        Gyrus("précentral", ((("central",), ("a", "b")),))
+    ]
 
 
 @pytest.mark.parametrize(
@@ -58,7 +60,11 @@ def test_corrections_by_vertex_or_by_point(saved):
     mesh = repair(sheet().vertices, sheet().faces)
     stops = read_corrections(saved("sulcus;role;vertex;x;y;z\ns;Start;7;;;\ns;end;;-30,0;-28,9;0"), mesh, ["s"])["s"]
     assert {role: own.tolist() for role, own in stops.items()} == {"start": [7], "via": [], "end": [1]}
-    for row, cause in (("s,start,99999,,,", "no vertex"), ("s,start,,0,0,50", "50 mm off"), ("s,begin,1,,,", "no role")):
+    for row, cause in (
+        ("s,start,99999,,,", "no vertex"),
+        ("s,start,,0,0,50", "50 mm off"),
+        ("s,begin,1,,,", "no role"),
+    ):
         with pytest.raises(InputError, match=cause):
             read_corrections(saved(f"sulcus,role,vertex,x,y,z\n{row}"), mesh, ["s"])
 
@@ -80,15 +86,27 @@ def test_cells_stay_text():
 
 
 def test_config(saved):
-    assert read_config(saved("labeling = 'vote'\n[skeleton]\nmin-branch-mm = 9", "utf-8-sig")) == {"labeling": "vote", "min_branch_mm": 9}
-    for text, cause in (("min_brnch_mm = 1", "min_branch_mm"), ("guidance = 2", "from 0 to 1"), ("a =", "TOML"), ("format_version = 2", "Upgrade")):
+    assert read_config(saved("labeling = 'vote'\n[skeleton]\nmin-branch-mm = 9", "utf-8-sig")) == {
+        "labeling": "vote",
+        "min_branch_mm": 9,
+    }
+    for text, cause in (
+        ("min_brnch_mm = 1", "min_branch_mm"),
+        ("guidance = 2", "from 0 to 1"),
+        ("a =", "TOML"),
+        ("format_version = 2", "Upgrade"),
+    ):
         with pytest.raises(InputError, match=cause):
             read_config(saved(text))
 
 
 @pytest.mark.parametrize(
     ("text", "cause"),
-    [("[sulci.a]\nruns = 'up'", "direction"), ("[sulci.a]\nruns = 'inferior'\nneighbours = ['b']", "no sulcus named 'b'"), ("a = 1", "no sulcus")],
+    [
+        ("[sulci.a]\nruns = 'up'", "direction"),
+        ("[sulci.a]\nruns = 'inferior'\nneighbours = ['b']", "no sulcus named 'b'"),
+        ("a = 1", "no sulcus"),
+    ],
 )
 def test_mistakes_in_a_protocol(saved, text, cause):
     with pytest.raises(InputError, match=cause):

@@ -41,7 +41,13 @@ def test_a_sulcus_of_known_size(refine):
     anatomy = anatomy_of(white, z < -2, white.moved(white.vertices + 2.5 * white.normals))
     sulci = [Sulcus("trench", chain, smooth_points(white.vertices[chain]), 0.5), Sulcus("lost", missing="no fold")]
     row, lost = measure_sulci(anatomy, FastMarching(white), sulci)
-    expected = {"length_mm": 60, "mean_depth_mm": 13.4, "width_mm": 3, "fold_area_mm2": 60 * (4 * np.pi + 16), "thickness_mm": 2.5}
+    expected = {
+        "length_mm": 60,
+        "mean_depth_mm": 13.4,
+        "width_mm": 3,
+        "fold_area_mm2": 60 * (4 * np.pi + 16),
+        "thickness_mm": 2.5,
+    }
     assert {name: row[name] for name in expected} == pytest.approx(expected, rel=0.04)
     assert row["normalised_length_mm"] == pytest.approx(60 * (90_000 / 4200) ** 0.5, rel=0.01)
     assert (row["pits"], row["branches"], row["interruptions"]) == (0, 0, 0)
@@ -53,9 +59,14 @@ def test_a_sulcus_of_known_size(refine):
 def test_side_branches_are_counted():
     white = sheet()
     x, y, _ = white.vertices.T
-    trunk, long, short = (np.flatnonzero(mask) for mask in (x == 0, (y == 5) & (x >= 0), (y == -9) & (x >= 0) & (x < 5)))
+    trunk, long, short = (
+        np.flatnonzero(mask) for mask in (x == 0, (y == 5) & (x >= 0), (y == -9) & (x >= 0) & (x < 5))
+    )
     sulcus = Sulcus("s", trunk, white.vertices[trunk])
-    assert measure_sulci(anatomy_of(white, skeleton=(trunk, long, short)), FastMarching(white), [sulcus])[0]["branches"] == 1
+    assert (
+        measure_sulci(anatomy_of(white, skeleton=(trunk, long, short)), FastMarching(white), [sulcus])[0]["branches"]
+        == 1
+    )
 
 
 def test_pits_must_stand_out():
@@ -68,7 +79,12 @@ def test_a_shell_of_known_size(pial_level):
     white = sphere(30.0, 5)
     meridian = FastMarching(white).path(0, int((white.vertices @ white.vertices[0]).argmin()))
     anatomy = anatomy_of(white, pial=sphere(33.0, pial_level), skeleton=(meridian,))
-    expected = {"area_mm2": 4 * np.pi * 900, "thickness_mm": 3, "curvature_per_mm": 1 / 30, "crown_length_mm": 30 * np.pi}
+    expected = {
+        "area_mm2": 4 * np.pi * 900,
+        "thickness_mm": 3,
+        "curvature_per_mm": 1 / 30,
+        "crown_length_mm": 30 * np.pi,
+    }
     expected |= {"grey_volume_mm3": 4 / 3 * np.pi * (33**3 - 30**3)} if pial_level == 5 else {}
     row = measure_region(anatomy, anatomy.cortex)
     assert {name: row[name] for name in expected} == pytest.approx(expected, rel=0.02)
@@ -81,17 +97,23 @@ def test_a_shell_of_known_size(pial_level):
 def test_scores_with_known_answers():
     surface = sheet()
     x = surface.vertices[:, 0]
-    np.testing.assert_allclose(dice(surface, (x > 0).astype(int), (x > 15).astype(int), 3), [0.8, 2 / 3, np.nan], atol=0.01)
+    np.testing.assert_allclose(
+        dice(surface, (x > 0).astype(int), (x > 15).astype(int), 3), [0.8, 2 / 3, np.nan], atol=0.01
+    )
     assert curve_error(surface.vertices[x == 0], surface.vertices[x == 2]) == 2
 
 
 def test_asymmetry_needs_both_sides():
     key = {"participant_id": "sub-1", "session_id": "", "name": "central"}
-    (row,) = asymmetry([key | {"hemi": "L", "a": "12", "b": "n/a", "c": "0"}, key | {"hemi": "R", "a": "8", "b": "1", "c": "0"}], "abc")
+    (row,) = asymmetry(
+        [key | {"hemi": "L", "a": "12", "b": "n/a", "c": "0"}, key | {"hemi": "R", "a": "8", "b": "1", "c": "0"}], "abc"
+    )
     assert (row["a"], row["b"], row["c"]) == (0.4, None, None)
 
 
 def test_only_the_bad_direction_is_an_outlier():
-    scores = dict.fromkeys(definitions.QUALITY, np.full(8, np.nan)) | {"template_fit": np.array([0.8, 0.81, 0.82, 0.8, 0.81, 0.82, 0.99, 0.7])}
+    scores = dict.fromkeys(definitions.QUALITY, np.full(8, np.nan)) | {
+        "template_fit": np.array([0.8, 0.81, 0.82, 0.8, 0.81, 0.82, 0.99, 0.7])
+    }
     worst, flags = rank_outliers(scores)
     assert worst.argmax() == 7 and flags == [[]] * 7 + [["template_fit"]]

@@ -39,9 +39,14 @@ def test_a_bump_vanishes_as_tau_rises():
 
 
 def test_importance_is_in_mm_and_does_not_depend_on_threads():
-    fine, thick = compute_importance(box(sides=(60, 40, 24)), MM), compute_importance(box(sides=(30, 40, 24)), np.array([2.0, 1, 1]))
+    fine, thick = (
+        compute_importance(box(sides=(60, 40, 24)), MM),
+        compute_importance(box(sides=(30, 40, 24)), np.array([2.0, 1, 1])),
+    )
     assert partition(thick).labels.max() == 13
-    assert np.ptp(np.argwhere(thick.skeleton(20))[:, 0]) * 2 == pytest.approx(np.ptp(np.argwhere(fine.skeleton(20))[:, 0]), abs=5)
+    assert np.ptp(np.argwhere(thick.skeleton(20))[:, 0]) * 2 == pytest.approx(
+        np.ptp(np.argwhere(fine.skeleton(20))[:, 0]), abs=5
+    )
     np.testing.assert_array_equal(fine.rho, compute_importance(box(sides=(60, 40, 24)), MM, threads=2).rho)
 
 

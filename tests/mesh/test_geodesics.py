@@ -56,7 +56,9 @@ def test_labels_spread_to_the_nearest_source_and_no_further():
     assert set(labels[len(X) :]) == {-1}
 
 
-@pytest.mark.parametrize("arguments", [{"sources": [10**6]}, {"sources": [0], "speed": 0 * X}, {"sources": [0], "domain": [True]}])
+@pytest.mark.parametrize(
+    "arguments", [{"sources": [10**6]}, {"sources": [0], "speed": 0 * X}, {"sources": [0], "domain": [True]}]
+)
 def test_bad_arguments(arguments):
     with pytest.raises(InputError):
         FLAT.march(**arguments)

@@ -8,7 +8,13 @@ from playwright.sync_api import expect, sync_playwright
 from running import QUICK, sulcflow, write_mesh
 from shapes import waves
 
-FLAGS = ["--use-angle=swiftshader", "--enable-unsafe-swiftshader", "--disable-background-networking", "--disable-component-update", "--disable-quic"]
+FLAGS = [
+    "--use-angle=swiftshader",
+    "--enable-unsafe-swiftshader",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-quic",
+]
 
 
 @pytest.fixture
@@ -18,7 +24,9 @@ def page(tool):
         browser = playwright.chromium.launch(executable_path=tool("chromium"), args=FLAGS)
         page, faults = browser.new_context(offline=True, viewport={"width": 1300, "height": 900}).new_page(), []
         page.on("pageerror", faults.append)
-        page.on("request", lambda request: request.url.startswith(("file:", "data:", "blob:")) or faults.append(request.url))
+        page.on(
+            "request", lambda request: request.url.startswith(("file:", "data:", "blob:")) or faults.append(request.url)
+        )
         expect.set_options(timeout=60_000)
         yield page
         browser.close()

@@ -28,8 +28,18 @@ def labeling(model):
 def test_regions_are_connected_and_lie_where_they_should(labeling):
     surface = fsaverage()
     assert len(set(labeling.labels)) == surface.pieces(labeling.labels).max() + 1 == 32
-    y, z = ({name: surface.vertices[labeling.labels == k, axis].mean() for k, name in enumerate(labeling.regions)} for axis in (1, 2))
-    order = ("rostralmiddlefrontal", "caudalmiddlefrontal", "precentral", "postcentral", "superiorparietal", "lateraloccipital")
+    y, z = (
+        {name: surface.vertices[labeling.labels == k, axis].mean() for k, name in enumerate(labeling.regions)}
+        for axis in (1, 2)
+    )
+    order = (
+        "rostralmiddlefrontal",
+        "caudalmiddlefrontal",
+        "precentral",
+        "postcentral",
+        "superiorparietal",
+        "lateraloccipital",
+    )
     assert sorted(order, key=y.get, reverse=True) == list(order)
     assert z["inferiortemporal"] < z["middletemporal"] < z["superiortemporal"] < z["supramarginal"]
     assert np.all((labeling.confidence > 0.4) & (labeling.confidence < 1))
@@ -45,7 +55,10 @@ def test_the_other_variants_agree_with_the_default(link, model, labeling, varian
 def test_pose_size_and_numbering_do_not_matter(model, labeling):
     surface = fsaverage()
     order = np.random.default_rng(0).permutation(surface.n_vertices)
-    moved = Surface(0.8 * Rotation.from_euler("x", 30, degrees=True).apply(surface.vertices[order]), np.argsort(order)[surface.faces])
+    moved = Surface(
+        0.8 * Rotation.from_euler("x", 30, degrees=True).apply(surface.vertices[order]),
+        np.argsort(order)[surface.faces],
+    )
     assert dice(moved, register(moved, model=model).label().labels, labeling.labels[order], 32)[1:].mean() >= 0.95
 
 
@@ -53,7 +66,10 @@ def test_agreement_with_freesurfer(data, model):
     surface = read_surface(data / "subjects/subject1/surf/lh.white").surface
     found = register(surface, model=model).label()
     truth, names = read_annotation(data / "subjects/subject1/label/lh.aparc.DKTatlas.annot", surface.n_vertices)
-    assert dice(surface, found.labels, np.array([found.regions.index(name) for name in names])[truth], 32)[1:].mean() >= 0.82
+    assert (
+        dice(surface, found.labels, np.array([found.regions.index(name) for name in names])[truth], 32)[1:].mean()
+        >= 0.82
+    )
 
 
 def test_the_em_finds_a_displaced_network(model):
@@ -69,7 +85,9 @@ def test_the_em_finds_a_displaced_network(model):
 def test_the_shape_model_ignores_rotation_and_spans_the_variation():
     random = np.random.default_rng(0)
     mean, mode = unit(random.normal(size=(40, 3))), random.normal(0, 0.02, (40, 3))
-    shapes = np.array([Rotation.from_rotvec(random.normal(0, 0.1, 3)).apply(unit(mean + k * mode)) for k in np.linspace(-1, 1, 9)])
+    shapes = np.array(
+        [Rotation.from_rotvec(random.normal(0, 0.1, 3)).apply(unit(mean + k * mode)) for k in np.linspace(-1, 1, 9)]
+    )
     shape = learn_shape_model(shapes)
     assert len(shape.modes) == 1
     # With a rigid prior, the M-step can only reach the data through the manifold.
@@ -80,11 +98,20 @@ def test_the_shape_model_ignores_rotation_and_spans_the_variation():
 def test_the_refiners_gradient_is_right():
     random = np.random.default_rng(0)
     weights = [random.normal(size=shape) for shape in ((5, 4), (6, 4), (4, 4), (4,))]
-    inputs, pairs, right = random.normal(size=(7, 3, 5)), random.integers(6, size=(7, 3, 2)), np.eye(3)[random.integers(3, size=7)]
+    inputs, pairs, right = (
+        random.normal(size=(7, 3, 5)),
+        random.integers(6, size=(7, 3, 2)),
+        np.eye(3)[random.integers(3, size=7)],
+    )
     steps = [random.normal(0, 1e-7, weight.shape) for weight in weights]
 
     def loss(own):
         return -np.sum(log_softmax(refiner._forward(own, inputs, pairs)[0], axis=1) * right) / 7
 
-    expected = sum(np.sum(slope * step) for slope, step in zip(refiner.gradients(weights, inputs, pairs, right), steps, strict=True))
-    assert loss([w + s for w, s in zip(weights, steps, strict=True)]) - loss(weights) == pytest.approx(expected, rel=1e-3)
+    expected = sum(
+        np.sum(slope * step)
+        for slope, step in zip(refiner.gradients(weights, inputs, pairs, right), steps, strict=True)
+    )
+    assert loss([w + s for w, s in zip(weights, steps, strict=True)]) - loss(weights) == pytest.approx(
+        expected, rel=1e-3
+    )

@@ -83,7 +83,10 @@ def test_all_features_find_much_the_same_folds():
     surface = fsaverage()
     curvature, depth = mean_curvature(surface), sulcal_depth(surface)
     for feature in ("depth", "blend"):
-        assert np.mean(segment_folds(surface, fold_feature(surface, curvature, depth, feature=feature)) == (curvature < 0)) > 0.75
+        assert (
+            np.mean(segment_folds(surface, fold_feature(surface, curvature, depth, feature=feature)) == (curvature < 0))
+            > 0.75
+        )
     (deep, was_negated), (high, was_not) = (overlay_feature(surface, sign * depth, curvature) for sign in (1, -1))
     np.testing.assert_allclose(deep, high)
     assert was_negated and not was_not
@@ -95,6 +98,8 @@ def test_a_real_skeleton_survives_subdivision(data):
     from sulcflow.io.surfaces import read_surface
 
     coarse = read_surface(data / "subjects/OAS1_0001_MR1/surf/lh.white").surface
-    lines = [[smooth_points(s.vertices[branch]) for branch in skeleton_of(s).branches] for s in (coarse, subdivide(coarse))]
+    lines = [
+        [smooth_points(s.vertices[branch]) for branch in skeleton_of(s).branches] for s in (coarse, subdivide(coarse))
+    ]
     assert sum(map(length_of, lines[1])) == pytest.approx(sum(map(length_of, lines[0])), rel=0.05)
     assert np.median(KDTree(np.concatenate(lines[1])).query(np.concatenate(lines[0]))[0]) < 0.5

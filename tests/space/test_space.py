@@ -17,7 +17,9 @@ from sulcflow.space.sphere_map import map_to_sphere, signed_areas
 def assert_even_map(surface, positions):
     areas = signed_areas(positions, surface.faces)
     assert areas.min() > 0 and areas.sum() == pytest.approx(4 * np.pi, rel=0.01)
-    low, high = np.percentile(surface.sum_over_faces(areas) / 3 / areas.sum() / (surface.vertex_areas / surface.area), (1, 99))
+    low, high = np.percentile(
+        surface.sum_over_faces(areas) / 3 / areas.sum() / (surface.vertex_areas / surface.area), (1, 99)
+    )
     assert low > 0.2 and high < 4
 
 
@@ -31,7 +33,10 @@ def test_an_irregular_mesh_maps_too(data):
     assert_even_map(surface, map_to_sphere(surface, inflate(surface).vertices))
 
 
-@pytest.mark.parametrize(("surface", "reason"), [(torus(), "1 handle"), (sheet(), "1 hole"), (together(sphere(), sphere(), 99), "2 separate")])
+@pytest.mark.parametrize(
+    ("surface", "reason"),
+    [(torus(), "1 handle"), (sheet(), "1 hole"), (together(sphere(), sphere(), 99), "2 separate")],
+)
 def test_other_topologies_are_refused_with_the_reason(surface, reason):
     with pytest.raises(InputError, match=reason):
         describe(surface)

@@ -48,7 +48,9 @@ def test_only_joint_detection_keeps_two_sulci_out_of_one_fold(hemisphere, model)
     # The labelling is made to mistake the central sulcus for the precentral one, too.
     both = replace(precentral, chains=central.chains[:1] + precentral.chains[:1], features=precentral.features[[0, 0]])
     spaces = [central.subset([0]), both, *others]
-    alone, jointly = (choose_curves(scene, spaces, learned, model.protocol, joint=joint)[1].chain for joint in (False, True))
+    alone, jointly = (
+        choose_curves(scene, spaces, learned, model.protocol, joint=joint)[1].chain for joint in (False, True)
+    )
     assert alone is central.chains[0] and jointly is precentral.chains[0]
 
 
@@ -64,7 +66,11 @@ def test_against_sulci_that_people_named(data, model):
     named = read_json(data / "brainvisa/hemi-L_sulci.json")
     found = {sulcus.name: sulcus.points for sulcus in register(surface, model=model).sulci()}
     for name, start in BRAINVISA.items():
-        keys = [key for key in named if key.removesuffix("_left") == start or (start in ("F.C.M.", "F.Cal.") and key.startswith(start))]
+        keys = [
+            key
+            for key in named
+            if key.removesuffix("_left") == start or (start in ("F.C.M.", "F.Cal.") and key.startswith(start))
+        ]
         bottom = np.concatenate([fold for key in keys for fold in named[key]["bottom_xyz"]])
         assert np.median(KDTree(bottom).query(found[name])[0]) <= 4, name
 
@@ -74,7 +80,9 @@ def test_a_border_in_pieces_is_bridged_and_directed():
     x, y, z = surface.vertices.T
     labels = np.where((z < 10) | (np.hypot(x, y) < 4), 0, np.where(x < 0, 1, 2))
     sulcus = Definition("s", ((("a",), ("b",)),), (), "anterior", ())
-    chain = curve_from_labels(FastMarching(surface), 0 * x, labels, trace_borders(surface, labels), ["unknown", "a", "b"], sulcus)
+    chain = curve_from_labels(
+        FastMarching(surface), 0 * x, labels, trace_borders(surface, labels), ["unknown", "a", "b"], sulcus
+    )
     assert is_chain(surface, chain) and y[chain[0]] < -26 and y[chain[-1]] > 26 and np.abs(x[chain]).max() < 2.5
 
 
@@ -90,7 +98,9 @@ def test_a_correction_follows_the_fundus_through_its_points():
     surface = waves()
     start, via, end = (np.array([nearest(surface, point)]) for point in ((0, -25), (0, 0), (20, 25)))
     curvature = mean_curvature(surface)
-    sulcus = correct_sulcus(Sulcus("s", missing="lost"), {"start": start, "via": via, "end": end}, FastMarching(surface), curvature)
+    sulcus = correct_sulcus(
+        Sulcus("s", missing="lost"), {"start": start, "via": via, "end": end}, FastMarching(surface), curvature
+    )
     assert is_chain(surface, sulcus.vertices) and {*start, *via, *end} <= set(sulcus.vertices) and sulcus.corrected
     assert len(sulcus.interruptions) == 1 and np.all(curvature[sulcus.vertices[slice(*sulcus.interruptions[0])]] > 0)
 

@@ -9,13 +9,19 @@ from sulcflow.sulci.boosting import boost, pocket_perceptron
 
 
 @pytest.mark.parametrize("seed", range(5))
-@pytest.mark.parametrize(("loops", "strength", "tolerance"), [([], 3.0, 1e-6), ([], 500.0, 1e-6), ([(0, 4), (2, 3)], 0.4, 0.02)])
+@pytest.mark.parametrize(
+    ("loops", "strength", "tolerance"), [([], 3.0, 1e-6), ([], 500.0, 1e-6), ([(0, 4), (2, 3)], 0.4, 0.02)]
+)
 def test_beliefs_against_brute_force(seed, loops, strength, tolerance):
     random, sizes = np.random.default_rng(seed), (3, 4, 2, 3, 4)
     evidence = [random.normal(0, 2, size) for size in sizes]
-    tables = {(i, j): random.normal(0, strength, (sizes[i], sizes[j])) for i, j in [(0, 1), (1, 2), (1, 3), (3, 4), *loops]}
+    tables = {
+        (i, j): random.normal(0, strength, (sizes[i], sizes[j])) for i, j in [(0, 1), (1, 2), (1, 3), (3, 4), *loops]
+    }
     states = np.array(list(product(*map(range, sizes))))
-    energy = sum(own[states[:, k]] for k, own in enumerate(evidence)) + sum(t[states[:, i], states[:, j]] for (i, j), t in tables.items())
+    energy = sum(own[states[:, k]] for k, own in enumerate(evidence)) + sum(
+        t[states[:, i], states[:, j]] for (i, j), t in tables.items()
+    )
     for node, belief in enumerate(propagate_beliefs(evidence, tables)):
         np.testing.assert_allclose(np.exp(belief), np.bincount(states[:, node], softmax(energy)), atol=tolerance)
 
@@ -23,7 +29,9 @@ def test_beliefs_against_brute_force(seed, loops, strength, tolerance):
 def test_the_pocket_keeps_good_weights_despite_wrong_labels():
     random = np.random.default_rng(0)
     points = np.column_stack([random.normal(size=(400, 2)), np.ones(400)])
-    signed = (points * np.sign(points @ (1, -2, 0.5))[:, None] * np.where(np.arange(400) < 40, -1, 1)[:, None]).astype(np.float32)
+    signed = (points * np.sign(points @ (1, -2, 0.5))[:, None] * np.where(np.arange(400) < 40, -1, 1)[:, None]).astype(
+        np.float32
+    )
     plane, accuracy = pocket_perceptron(signed, np.full(400, 1 / 400), random.integers(400, size=2000))
     assert accuracy == pytest.approx(np.mean(signed @ plane > 0)) and accuracy > 0.86
 

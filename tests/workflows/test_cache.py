@@ -11,7 +11,13 @@ import sulcflow as package
 from sulcflow.interfaces.mesh import ComputeDepth, LoadSurface
 from sulcflow.workflows import as_pydra_task
 
-AFTER_PRUNING = {"prune_sulcal_skeleton", "prune_gyral_skeleton", "export_skeletons", "measure_hemisphere", "draw_hemisphere"}
+AFTER_PRUNING = {
+    "prune_sulcal_skeleton",
+    "prune_gyral_skeleton",
+    "export_skeletons",
+    "measure_hemisphere",
+    "draw_hemisphere",
+}
 
 
 @pytest.fixture
@@ -70,7 +76,13 @@ def test_a_correction_reruns_only_what_follows(study, tmp_path):
     end = before["central"]["vertices"][15]
     (tmp_path / "fix.csv").write_text(f"sulcus,role,vertex\ncentral,end,{end}\n")
     sulcflow(*words, "--corrections", tmp_path / "fix.csv")
-    assert computed(tmp_path) == {"correct_sulci", "export_sulci", "measure_hemisphere", "score_quality", "draw_hemisphere"}
+    assert computed(tmp_path) == {
+        "correct_sulci",
+        "export_sulci",
+        "measure_hemisphere",
+        "score_quality",
+        "draw_hemisphere",
+    }
     after = curves(one(tmp_path, "*desc-sulci_curves.json"))
     assert after["central"]["vertices"][-1] == end and after["sylvian"] == before["sylvian"]
     assert rows(one(tmp_path, "*sulci_morph.tsv"))[0]["confidence"] == "n/a"
@@ -83,7 +95,11 @@ def test_a_correction_reruns_only_what_follows(study, tmp_path):
 
 def test_pydras_cache_and_workers(tmp_path):
     mesh, areas, counts = write_mesh(tmp_path / "patch", waves()), [], []
-    for change in (Path.touch, lambda _: one(tmp_path / "out", "*hemisphere_morph.tsv").unlink(), edit_keeping_its_time):
+    for change in (
+        Path.touch,
+        lambda _: one(tmp_path / "out", "*hemisphere_morph.tsv").unlink(),
+        edit_keeping_its_time,
+    ):
         change(mesh)
         sulcflow("surface", mesh, tmp_path / "out", *QUICK, "--engine", "pydra", "--nprocs", 2)
         areas.append(float(rows(one(tmp_path / "out", "*hemisphere_morph.tsv"))[0]["cortex_area_mm2"]))
@@ -93,7 +109,9 @@ def test_pydras_cache_and_workers(tmp_path):
 
 
 def test_interfaces_are_tasks_in_a_users_pydra_workflow(tmp_path):
-    flow = pydra.Workflow("own", input_spec=["white"], white=write_mesh(tmp_path / "patch", waves()), cache_dir=tmp_path / "cache")
+    flow = pydra.Workflow(
+        "own", input_spec=["white"], white=write_mesh(tmp_path / "patch", waves()), cache_dir=tmp_path / "cache"
+    )
     flow.add(as_pydra_task(LoadSurface(), name="load", in_file=flow.lzin.white))
     flow.add(as_pydra_task(ComputeDepth(), name="depth", mesh=flow.load.lzout.out_file))
     flow.set_output([("depth", flow.depth.lzout.out_file)])

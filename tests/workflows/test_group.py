@@ -15,12 +15,16 @@ def cohort(study, tmp_path):
     """P01 as it was run, a copy of it with one hemisphere in each of two sessions, and a subject that has not run."""
     shutil.copytree(study / "out/sub-P01", tmp_path / "out/sub-P01")
     for name in ("P_01", "002_ses-a", "002_ses-b", "003"):
-        shutil.copytree(study / "in/P_01", tmp_path / "in" / name, ignore=None if name == "P_01" else shutil.ignore_patterns("rh.*"))
+        shutil.copytree(
+            study / "in/P_01", tmp_path / "in" / name, ignore=None if name == "P_01" else shutil.ignore_patterns("rh.*")
+        )
     for session in "ab":
         (folder := tmp_path / f"out/sub-002/ses-{session}/anat").mkdir(parents=True)
         for path in (study / "out/sub-P01/anat").glob("*hemi-L*"):
             shutil.copy(path, folder / path.name.replace("sub-P01", f"sub-002_ses-{session}"))
-    (tmp_path / "in/participants.tsv").write_text("participant_id;age;name\r\n2;31,5;=Zoë\r\nP_01;40;Al\r\n9;1;Bo\r\n", encoding="utf-16")
+    (tmp_path / "in/participants.tsv").write_text(
+        "participant_id;age;name\r\n2;31,5;=Zoë\r\nP_01;40;Al\r\n9;1;Bo\r\n", encoding="utf-16"
+    )
     return tmp_path
 
 
@@ -28,15 +32,28 @@ def test_long_wide_and_asymmetry_tables(cohort):
     done = sulcflow(cohort / "in", cohort / "out", "group")
     folder = cohort / "out/group"
     central = [row for row in rows(folder / "desc-sulci_morph.tsv") if row["name"] == "central"]
-    assert [tuple(row[key] for key in ("participant_id", "session_id", "hemi", "age", "participant_name")) for row in central] == [
+    assert [
+        tuple(row[key] for key in ("participant_id", "session_id", "hemi", "age", "participant_name"))
+        for row in central
+    ] == [
         ("sub-002", "ses-a", "L", "31.5", "'=Zoë"),
         ("sub-002", "ses-b", "L", "31.5", "'=Zoë"),
         ("sub-P01", "n/a", "L", "40", "Al"),
         ("sub-P01", "n/a", "R", "40", "Al"),
     ]
-    left, right = (float(rows(cohort / f"out/sub-P01/anat/sub-P01_hemi-{side}_desc-sulci_morph.tsv")[0]["length_mm"]) for side in "LR")
-    assert [float(row["central_length_mm"]) for row in rows(folder / "desc-sulciwide_morph.tsv")] == [left, left, left, right]
-    first, _, both = (row["length_mm"] for row in rows(folder / "desc-sulciasymmetry_morph.tsv") if row["name"] == "central")
+    left, right = (
+        float(rows(cohort / f"out/sub-P01/anat/sub-P01_hemi-{side}_desc-sulci_morph.tsv")[0]["length_mm"])
+        for side in "LR"
+    )
+    assert [float(row["central_length_mm"]) for row in rows(folder / "desc-sulciwide_morph.tsv")] == [
+        left,
+        left,
+        left,
+        right,
+    ]
+    first, _, both = (
+        row["length_mm"] for row in rows(folder / "desc-sulciasymmetry_morph.tsv") if row["name"] == "central"
+    )
     assert first == "n/a" and float(both) == pytest.approx(2 * (left - right) / (left + right))
     assert read_json(folder / "desc-sulciwide_morph.json")["central_length_mm"]["Units"] == "mm"
     assert "missing: sub-003_L, sub-9" in done.stderr
@@ -44,7 +61,10 @@ def test_long_wide_and_asymmetry_tables(cohort):
     assert len(maps) == 16 and maps[0].meta["Name"] == "central" and set(maps[0].data) == {0, 1}
 
 
-@pytest.mark.parametrize(("change", "named"), [({"ModelDigest": "other"}, "model"), ({"Parameters": {"min_branch_mm": 3.0}}, "min_branch_mm")])
+@pytest.mark.parametrize(
+    ("change", "named"),
+    [({"ModelDigest": "other"}, "model"), ({"Parameters": {"min_branch_mm": 3.0}}, "min_branch_mm")],
+)
 def test_mixing_is_refused_unless_allowed(cohort, change, named):
     for path in cohort.glob("out/sub-002/ses-b/anat/*_morph.json"):
         content = read_json(path)
@@ -57,13 +77,24 @@ def test_mixing_is_refused_unless_allowed(cohort, change, named):
 def test_damaged_brains_rank_worst(data, tmp_path):
     from sulcflow.io.surfaces import read_surface
 
-    good = [data / "subjects" / name for name in ("S1/surf/lh.white", "subject1/surf/lh.white", "OAS1_0001_MR1/surf/lh.white")]
-    for number, surface in enumerate([*(read_surface(path).surface for path in (*good, data / "brainvisa/hemi-L_white.surf.gii"))]):
+    good = [
+        data / "subjects" / name
+        for name in ("S1/surf/lh.white", "subject1/surf/lh.white", "OAS1_0001_MR1/surf/lh.white")
+    ]
+    for number, surface in enumerate(
+        [*(read_surface(path).surface for path in (*good, data / "brainvisa/hemi-L_white.surf.gii"))]
+    ):
         write_mesh(tmp_path / f"in/good{number}/surf/lh.white", surface)
     write_mesh(tmp_path / "in/good4/surf/rh.white", read_surface(data / "brainvisa/hemi-R_white.surf.gii").surface)
     points, cut = surface.vertices, np.percentile(surface.vertices[:, 1], 25)
-    squashed = np.column_stack([points[:, 0], np.maximum(points[:, 1], cut + 0.05 * (points[:, 1] - cut)), points[:, 2]])
-    for name, vertices in {"warped": warped(points, 12, 0), "truncated": squashed, "smoothed": smooth(surface, points, 5.0)}.items():
+    squashed = np.column_stack(
+        [points[:, 0], np.maximum(points[:, 1], cut + 0.05 * (points[:, 1] - cut)), points[:, 2]]
+    )
+    for name, vertices in {
+        "warped": warped(points, 12, 0),
+        "truncated": squashed,
+        "smoothed": smooth(surface, points, 5.0),
+    }.items():
         write_mesh(tmp_path / f"in/{name}/surf/lh.white", surface, vertices)
     sulcflow(tmp_path / "in", tmp_path / "out", "participant", "--workflows", "scn", "--nprocs", 2)
     sulcflow(tmp_path / "in", tmp_path / "out", "group")
@@ -74,7 +105,10 @@ def test_damaged_brains_rank_worst(data, tmp_path):
 
 def test_a_shape_that_fits_badly_is_flagged_everywhere(tmp_path):
     write_mesh(tmp_path / "in/odd/surf/lh.white", fsaverage(), warped(fsaverage().vertices, 12, 1, wavelength_mm=50))
-    assert "fits the template badly" in sulcflow(tmp_path / "in", tmp_path / "out", "participant", "--workflows", "scn").stderr
+    assert (
+        "fits the template badly"
+        in sulcflow(tmp_path / "in", tmp_path / "out", "participant", "--workflows", "scn").stderr
+    )
     sulcflow(tmp_path / "in", tmp_path / "out", "group")
     assert read_json(tmp_path / "out/sub-odd/anat/sub-odd_hemi-L_seg-scn_dseg.json")["PoorFit"] is True
     assert "fits the template badly" in (tmp_path / "out/sub-odd.html").read_text()

@@ -28,7 +28,13 @@ def small(once):
 
 
 def start(*words):
-    return subprocess.Popen([*COMMAND, *map(str, words), *QUICK], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, start_new_session=True)
+    return subprocess.Popen(
+        [*COMMAND, *map(str, words), *QUICK],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+    )
 
 
 def wait_for(condition):
@@ -58,7 +64,12 @@ def test_bad_subjects_do_not_stop_the_others(small, tmp_path):
     assert f"sub-a_hemi-L: {folder}/a/surf/lh.white: this is truncated" in errors and "Let recon-all finish" in errors
     assert "truncated" in (tmp_path / "out/sub-a.html").read_text()
     sulcflow(folder, tmp_path / "out", "group")
-    assert [row["status"] for row in rows(one(tmp_path / "out", "*_status.tsv"))] == ["failed", "done", "failed", "failed"]
+    assert [row["status"] for row in rows(one(tmp_path / "out", "*_status.tsv"))] == [
+        "failed",
+        "done",
+        "failed",
+        "failed",
+    ]
     (folder / "a/surf/lh.white").write_bytes(whole)
     sulcflow(folder, tmp_path / "out", "participant", *QUICK, "--participant-label", "a")
     assert results(tmp_path / "out") == results(small / "out") and not list(tmp_path.glob("out/sub-a/anat/*failure*"))
@@ -73,7 +84,10 @@ def test_after_kill_9_a_rerun_gives_the_same(small, tmp_path, engine):
         process.kill()
         process.communicate()
         wait_for(lambda: not members(process))  # noqa: B023
-        assert all(path.read_bytes() == one(small / "out", path.name).read_bytes() for path in tmp_path.glob("sub-*/anat/*.gii"))
+        assert all(
+            path.read_bytes() == one(small / "out", path.name).read_bytes()
+            for path in tmp_path.glob("sub-*/anat/*.gii")
+        )
     sulcflow(*words, *QUICK)
     assert results(tmp_path) == results(small / "out") and not list(tmp_path.glob("sub-*/anat/.*"))
 
@@ -95,7 +109,14 @@ def test_ctrl_c_leaves_no_process(small, tmp_path):
 
 
 def test_a_full_disk_is_named(small, tmp_path):
-    done = sulcflow(small / "in", tmp_path, "participant", *QUICK, status=1, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (200_000,) * 2))
+    done = sulcflow(
+        small / "in",
+        tmp_path,
+        "participant",
+        *QUICK,
+        status=1,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (200_000,) * 2),
+    )
     assert "disk is full" in done.stderr and not list(tmp_path.glob("sub-*/anat/*record.json"))
 
 
@@ -112,7 +133,9 @@ def test_a_nipype_plugin_runs_the_jobs(small, tmp_path):
 
 
 def test_read_only_folders_without_privileges_or_network(small, tmp_path, tool):
-    install = shutil.copytree(Path(package.__file__).parent, tmp_path / "install/sulcflow", ignore=shutil.ignore_patterns("__pycache__")).parent
+    install = shutil.copytree(
+        Path(package.__file__).parent, tmp_path / "install/sulcflow", ignore=shutil.ignore_patterns("__pycache__")
+    ).parent
     locked = [install, shutil.copytree(small / "in", tmp_path / "in"), tmp_path / "home"]
     for name in ("home", "tmp"):
         (tmp_path / name).mkdir()
@@ -129,4 +152,8 @@ def test_read_only_folders_without_privileges_or_network(small, tmp_path, tool):
         subprocess.run(["chmod", "-R", "u+w", *locked], check=True)
     assert done.returncode == 0, done.stderr
     assert results(tmp_path / "out") == results(small / "out")
-    assert any(tmp_path.glob("tmp/**/*.nbi")) and any(tmp_path.glob("tmp/**/fontlist*")) and not any(install.rglob("__pycache__"))
+    assert (
+        any(tmp_path.glob("tmp/**/*.nbi"))
+        and any(tmp_path.glob("tmp/**/fontlist*"))
+        and not any(install.rglob("__pycache__"))
+    )

@@ -1,0 +1,54 @@
+# Each target sets up what it needs in $(VENV). DATA is the folder of real brains that docs/development.md describes.
+PYTHON ?= python3
+VENV ?= .venv
+DATA ?= $(SULCFLOW_TEST_DATA)
+BIN = $(VENV)/bin
+
+CREDIT = Mindboggle-101, OASIS-TRT-20: labels by the Mindboggle team (Klein and Tourville 2012, \
+doi:10.3389/fnins.2012.00171) on OASIS scans (Marcus et al. 2007)
+
+.PHONY: demo test lint docs bench accuracy model test-slurm test-image need-data
+
+demo: $(VENV)/.installed
+	$(BIN)/sulcflow demo demo-output
+
+test: $(VENV)/.installed-test
+	$(BIN)/pytest -n 2
+
+lint: $(VENV)/.installed-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+docs: $(VENV)/.installed-docs
+	$(BIN)/sphinx-build -W docs docs/_build
+
+bench: need-data $(VENV)/.installed-bench
+	$(BIN)/python benchmarks/speed.py "$(DATA)"
+	$(BIN)/python benchmarks/scale.py "$(DATA)"
+
+accuracy: need-data $(VENV)/.installed-bench
+	$(BIN)/sulcflow evaluate "$(DATA)/dkt" build/evaluation --annot DKT31
+	$(BIN)/python benchmarks/accuracy.py "$(DATA)" build/evaluation
+
+model: need-data $(VENV)/.installed
+	$(BIN)/sulcflow train "$(DATA)/dkt" sulcflow/data/model --annot DKT31 --work-dir build/training \
+		--credit "$(CREDIT)" --licence "CC BY-NC-SA 3.0"
+
+test-slurm: $(VENV)/.installed
+	PATH="$(abspath $(BIN)):$$PATH" tests/slurm.sh
+
+test-image: need-data $(VENV)/.installed
+	PATH="$(abspath $(BIN)):$$PATH" tests/image.sh "$(DATA)/subjects" S1
+
+need-data:
+	@test -d "$(DATA)" || { echo "Set DATA or SULCFLOW_TEST_DATA to the folder of real brains."; exit 1; }
+
+$(VENV)/.installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.installed-%: $(VENV)/.installed
+	$(BIN)/pip install --quiet --editable ".[$*]"
+	touch $@

@@ -1,0 +1,24 @@
+# From the repository's root:  docker build -f containers/Dockerfile -t sulcflow .
+# BASE is any image with Python 3.11 and its venv module.
+ARG BASE=python:3.11-slim-bookworm
+
+FROM ${BASE} AS build
+# To build offline, put the wheels in containers/wheels and pass --build-arg PIP_NO_INDEX=1.
+ARG PIP_NO_INDEX=0
+ENV PIP_FIND_LINKS=/src/containers/wheels PIP_NO_CACHE_DIR=1
+COPY containers /src/containers
+RUN python3 -m venv /opt/sulcflow && /opt/sulcflow/bin/pip install -r /src/containers/requirements.txt
+COPY pyproject.toml README.md LICENSE /src/
+COPY sulcflow /src/sulcflow
+RUN /opt/sulcflow/bin/pip install --no-deps /src
+
+FROM ${BASE}
+COPY --from=build /opt/sulcflow /opt/sulcflow
+COPY containers/compile_kernels.py /opt/sulcflow/
+# Kernels are compiled for any processor of this architecture, so that they load on every host.
+ENV PATH=/opt/sulcflow/bin:$PATH NUMBA_CPU_NAME=generic NUMBA_CPU_FEATURES= SULCFLOW_KERNELS=/opt/sulcflow/kernels
+RUN python /opt/sulcflow/compile_kernels.py && useradd --create-home --uid 1000 sulcflow
+USER sulcflow
+WORKDIR /home/sulcflow
+ENTRYPOINT ["sulcflow"]
+CMD ["--help"]

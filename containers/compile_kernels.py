@@ -1,0 +1,16 @@
+"""Run every workflow once, so that the compiled kernels land in the folder that SULCFLOW_KERNELS names."""
+
+import os
+import subprocess
+import tempfile
+from pathlib import Path
+
+import nibabel as nib
+import numpy as np
+
+environment = os.environ | {"NUMBA_CACHE_DIR": os.environ["SULCFLOW_KERNELS"]}
+with tempfile.TemporaryDirectory() as folder:
+    box = Path(folder) / "box.nii"
+    nib.Nifti1Image(np.pad(np.ones((40, 30, 20), np.uint8), 2), np.eye(4)).to_filename(box)
+    for words in (["demo", f"{folder}/demo"], ["volume", str(box), f"{folder}/box"]):
+        subprocess.run(["sulcflow", *words, "--nprocs", "1"], env=environment, check=True)

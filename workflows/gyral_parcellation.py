@@ -1,0 +1,30 @@
+"""Gyri between the detected sulci of one hemisphere.
+
+Usage: python gyral_parcellation.py WHITE_SURFACE OUT
+"""
+
+import sys
+from pathlib import Path
+
+from nipype import DataSink, Node
+
+from sulcflow.parameters import Parameters
+from sulcflow.workflows import init_gyral_parcellation_wf, init_joint_sulci_wf, init_preparation_wf, new_workflow
+
+white, out = (Path(word).absolute() for word in sys.argv[1:])
+parameters = Parameters()
+
+prepare = init_preparation_wf(parameters=parameters)
+prepare.inputs.inputnode.white = white
+sulci = init_joint_sulci_wf(parameters=parameters)
+gyri = init_gyral_parcellation_wf(parameters=parameters)  # add definitions=Path(...) for your own gyri
+save = Node(DataSink(base_directory=str(out), substitutions=[("/results/", "/")]), name="save")
+
+workflow = new_workflow("folding", work_dir="work")
+for name in ("mesh", "description", "alignment", "probabilities"):
+    workflow.connect(prepare, f"outputnode.{name}", sulci, f"inputnode.{name}")
+for name in ("mesh", "cortex", "alignment"):
+    workflow.connect(prepare, f"outputnode.{name}", gyri, f"inputnode.{name}")
+workflow.connect(sulci, "outputnode.sulci", gyri, "inputnode.sulci")
+workflow.connect(gyri, "outputnode.results", save, "@results")
+workflow.run()
