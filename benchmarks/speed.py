@@ -95,7 +95,8 @@ def two_cores(data: Path, scratch: Path) -> None:
     work = megabytes(scratch / "n2/work")
     show(
         "Disk per subject",
-        f"outputs {megabytes(scratch / 'n2') - work:.0f} MB, work folder {work:.0f} MB, page {megabytes(scratch / 'n2/sub-S1.html'):.1f} MB",
+        f"outputs {megabytes(scratch / 'n2') - work:.0f} MB, work folder {work:.0f} MB, page "
+        f"{megabytes(scratch / 'n2/sub-S1.html'):.1f} MB",
     )
 
 

@@ -28,9 +28,9 @@ class Parameters:
     )
     curvature_scale_mm: float = _number(1.5, "skeleton", "standard deviation of the curvature's smoothing", 0.1, 20)
     smoothness_mm: float = _number(1.0, "skeleton", "lambda: the cost of a mm of border between sulci and gyri")
-    flux_percentile: float = _number(25.0, "skeleton", "end points with a flux above this percentile go", 0, 100)
+    flux_percentile: float = _number(50.0, "skeleton", "end points with a flux above this percentile go", 0, 100)
     guidance: float = _number(0.8, "skeleton", "curvature's share in the thinning order; 0 is the paper's", 0, 1)
-    min_branch_mm: float = _number(15.0, "skeleton", "S0: branches that weigh less are pruned")
+    min_branch_mm: float = _number(12.0, "skeleton", "S0: branches that weigh less are pruned")
     medial_wall: str = _choice("skeleton", "leave the medial wall out, or treat it as cortex", "exclude", "include")
 
     labeling: str = _choice("scn", "the labelling variant", "learned", "fusion", "vote", "network", "paper")

@@ -78,7 +78,8 @@ class MeasureHemisphere(Export):
             thickness = read_overlay(self.path("thickness"), len(mesh.from_input))[mesh.to_input]
             if not 0.2 < np.median(thickness) < 10:
                 raise InputError(
-                    f"{self.inputs.thickness}: its median is {np.median(thickness):.3g}. Pass the cortical thickness in mm."
+                    f"{self.inputs.thickness}: its median is {np.median(thickness):.3g}. "
+                    "Pass the cortical thickness in mm."
                 )
         return Anatomy(
             mesh.surface,

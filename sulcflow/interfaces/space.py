@@ -47,6 +47,7 @@ class RegisterToTemplate(Step):
             )
         elif self.inputs.side not in ("", alignment.hemisphere):
             self.warn(
-                f"The shape fits hemisphere {alignment.hemisphere} slightly better than the stated one. Check the labels."
+                f"The shape fits hemisphere {alignment.hemisphere} slightly better than the stated one. "
+                "Check the labels."
             )
         return save_record(folder / "alignment.npz", alignment)

@@ -80,5 +80,6 @@ def differences(results: Sequence[Finished], provenances: Sequence[dict[str, Any
 def refuse_mixing(out: Path, mixed: list[str]) -> None:
     if mixed:
         raise InputError(
-            f"{out}: its results differ in {'; '.join(mixed)}. Run the participant level again for all, or pass --allow-mixed."
+            f"{out}: its results differ in {'; '.join(mixed)}. "
+            "Run the participant level again for all, or pass --allow-mixed."
         )

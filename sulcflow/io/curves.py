@@ -122,7 +122,7 @@ def read_voxel_sulci(path: Path, to_scanner: Floats | None) -> dict[str, VoxelSu
 
 
 def write_voxel_sulci(path: Path, sheets: Ints, bottoms: Mask, place: Callable[[Ints], Floats]) -> None:
-    """For each sheet that has a bottom, its voxels and its connected bottom lines, at the coordinates ``place`` gives."""
+    """The voxels and the bottom lines of each sheet that has a bottom, at the coordinates that ``place`` gives."""
     sulci = {}
     for number, bounds in enumerate(ndimage.find_objects(sheets), 1):
         sheet, corner = sheets[bounds] == number, [axis.start for axis in bounds]

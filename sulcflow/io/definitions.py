@@ -31,7 +31,8 @@ def read_gyri(path: Path, sulci: Collection[str] | None = None) -> list[Gyrus]:
             name, lobe = cells["name"], cells.get("lobe", "")
             if not name or name == UNKNOWN or len(set(sides)) < 2:
                 raise InputError(
-                    f"a gyrus needs a name other than {UNKNOWN}, and two different sulci. Fill in name, sulcus1 and sulcus2."
+                    f"a gyrus needs a name other than {UNKNOWN}, and two different sulci. "
+                    "Fill in name, sulcus1 and sulcus2."
                 )
             if lobe and lobes.setdefault(name, lobe) != lobe:
                 raise InputError(f"{name} is in two lobes, {lobes[name]} and {lobe}. Keep one.")
@@ -44,7 +45,7 @@ def read_gyri(path: Path, sulci: Collection[str] | None = None) -> list[Gyrus]:
 
 
 def read_corrections(path: Path, mesh: Repaired, sulci: Collection[str]) -> dict[str, dict[str, Ints]]:
-    """The start, via and end vertices of each corrected sulcus. Columns: ``sulcus``, ``role``, and ``vertex`` or ``x y z``."""
+    """The start, via and end vertices by sulcus. Columns: ``sulcus``, ``role``, and ``vertex`` or ``x y z``."""
     found: dict[str, dict[str, list[int]]] = {}
     for line, row in read_user_table(path, ("sulcus", "name")):
         with about(f"{path}: line {line}"):

@@ -148,7 +148,10 @@ def _find_pial(surf: Path, short: str) -> Path | None:
     """FreeSurfer 7 makes ``?h.pial`` a link, which copying can break or turn into a stub that names its target."""
     pial = find_beside(surf, *(f"{short}.pial{ending}" for ending in _ENDINGS))
     if pial and pial.is_file() and pial.stat().st_size > _STUB_BYTES:
-        return pial
+        # The record should name the file that a link stands for, but not an object in DataLad's store.
+        return (
+            find_beside(surf, os.readlink(pial)) or pial if pial.is_symlink() and "/" not in os.readlink(pial) else pial
+        )
     pointer = (
         ""
         if not pial

@@ -36,7 +36,8 @@ def publish(folders: list[Path], destination: Destination, context: dict[str, An
     warnings = list(dict.fromkeys(context["InputWarnings"] + warnings))
     if dropped := [name for name in earlier.get("Workflows", []) if name not in context["Workflows"]]:
         warnings.append(
-            f"Earlier results of {', '.join(dropped)} had other sources or settings, and were removed. Run those workflows again."
+            f"Earlier results of {', '.join(dropped)} had other sources or settings, and were removed. "
+            "Run those workflows again."
         )
     write_json(destination.path(RECORD), {"format_version": 1, **context, "Warnings": warnings, "Outputs": listed})
     destination.path(FAILURE).unlink(missing_ok=True)

@@ -78,7 +78,8 @@ def read_pial(path: Path, white: InputMesh) -> Surface:
     rise, gap = dot(offsets, white.surface.normals[below]), np.median(norm(offsets))
     if not 0.3 * gap < np.median(rise) <= gap <= _THICKEST_MM or np.mean(rise < -0.3) > _MOST_INSIDE:
         raise InputError(
-            f"{path}: it does not lie just outside the white surface. Pass the matching pial surface, in the same frame."
+            f"{path}: it does not lie just outside the white surface. "
+            "Pass the matching pial surface, in the same frame."
         )
     return pial
 

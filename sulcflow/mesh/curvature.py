@@ -28,7 +28,7 @@ def mean_curvature(surface: Surface, *, scale_mm: float = 2.0) -> Floats:
 
 def require_folds(surface: Surface) -> None:
     """Refuse a closed surface that is nearly nowhere concave. Over a third of a white surface is."""
-    if surface.is_closed and np.average(mean_curvature(surface) < -0.03, weights=surface.vertex_areas) < 0.03:
+    if surface.is_closed and np.average(mean_curvature(surface) < -0.03, weights=surface.vertex_areas) < 0.1:
         raise InputError(
             "it has next to no folds, so it seems to be an inflated surface or a sphere. Pass the white surface."
         )

@@ -65,7 +65,7 @@ def region_probabilities(alignment: Alignment, model: LabelModel, variant: str =
 def label_mesh(
     link: Correspondence, solver: FastMarching, chosen: Floats, believed: Floats, regions: Sequence[str]
 ) -> Labeling:
-    """Connected regions on the mesh from the ``chosen`` probabilities, and their confidence by the ``believed`` ones."""
+    """Connected regions from the ``chosen`` probabilities, and their confidence by the ``believed`` ones."""
     labels = make_connected(solver, link.mesh_on_grid.sample(chosen).argmax(1))
     areas, on_grid = link.alignment.surface.vertex_areas, link.labels_to_grid(labels)
     overlap = np.bincount(on_grid, areas * believed[np.arange(len(areas)), on_grid], len(regions))

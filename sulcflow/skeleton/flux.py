@@ -5,8 +5,11 @@ import numpy as np
 from sulcflow.arrays import Floats, Mask, dot, unit
 from sulcflow.mesh.geodesics import FastMarching
 from sulcflow.mesh.morphology import boundary, thin
+from sulcflow.mesh.smoothing import smooth
 from sulcflow.mesh.surface import Surface
 from sulcflow.parameters import DEFAULTS
+
+_FLUX_SCALE_MM = 1.0
 
 
 def thin_region(
@@ -24,11 +27,14 @@ def thin_region(
         return rim
     distance = solver.march(np.flatnonzero(rim), domain=region).distance
     region = region & np.isfinite(distance)  # a closed piece without a rim has no skeleton
-    flux = average_outward_flux(surface, np.where(region, distance, 0))
+    # Eq. 5 is taken over one ring of edges. Per mm and smoothed, it is the same on a mesh of any resolution.
+    ring_mm = np.sqrt(np.maximum(surface.vertex_areas, 1e-3 * surface.vertex_areas.mean()))
+    flux = smooth(surface, average_outward_flux(surface, np.where(region, distance, 0)) / ring_mm, _FLUX_SCALE_MM)
+    limit = np.percentile(flux[region], flux_percentile, weights=ring_mm[region] ** 2, method="inverted_cdf")
     priority = flux
     if guide is not None:
         priority = (1 - guidance) * _standard(flux, region) + guidance * _standard(guide, region)
-    return thin(surface, region, priority, keep_ends=flux <= np.percentile(flux[region], flux_percentile))
+    return thin(surface, region, priority, keep_ends=flux <= limit)
 
 
 def average_outward_flux(surface: Surface, distance: Floats) -> Floats:

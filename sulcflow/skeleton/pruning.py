@@ -7,7 +7,7 @@ from itertools import count
 import numpy as np
 
 from sulcflow.arrays import Ints, unit
-from sulcflow.mesh.chains import length_of
+from sulcflow.mesh.chains import length_of, smooth_points
 from sulcflow.mesh.surface import Surface
 from sulcflow.parameters import DEFAULTS
 from sulcflow.skeleton.branches import Skeleton
@@ -62,7 +62,7 @@ class _Graph:
         """Eq. 8. A middle branch, and so a loop that hangs on a junction, is never pruned."""
         chain = self.chains[key]
         joined = [end for end in (chain[0], chain[-1]) if set(self._at[end]) != {key}]
-        weight = np.inf if len(joined) == 2 else length_of(self.points[chain])
+        weight = np.inf if len(joined) == 2 else length_of(smooth_points(self.points[chain]))
         if len(joined) == 1:
             node = joined[0]
             ways = [self._leaving(self.chains[other], node)[-1] for other in self._at[node] if other != key]

@@ -27,7 +27,7 @@ def chain_through(solver: FastMarching, members: Ints, runs: str) -> Ints:
 def protocol_for_curves(
     points: Mapping[str, Sequence[Floats]], default: Protocol, regions: Collection[str]
 ) -> Protocol:
-    """For curves that come without a protocol. A known name keeps its neighbours, and its borders if the labels have them."""
+    """For curves without a protocol. A known name keeps its neighbours, and its borders if the labels have them."""
     known, sulci = {sulcus.name: sulcus for sulcus in default.sulci}, []
     for name, curves in points.items():
         length, height = np.mean([np.ptp(curve, axis=0) for curve in curves], axis=0)[1:]

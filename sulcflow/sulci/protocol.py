@@ -29,7 +29,7 @@ class Definition:
         return {*self.through, *(name for border in self.borders for side in border for name in side)}
 
     def separates(self, regions: Sequence[str]) -> Ints:
-        """(regions, regions) 1 where the row is on the first side of a border and the column on the second; -1 for the reverse."""
+        """(regions, regions) 1 from the first side of a border to the second, -1 for the reverse, and else 0."""
         table = np.zeros((len(regions), len(regions)), dtype=int)
         for first, second in self.borders:
             table[np.ix_(np.isin(regions, first), np.isin(regions, second))] = 1

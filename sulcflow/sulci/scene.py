@@ -34,7 +34,7 @@ def build_scene(alignment: Alignment, probabilities: Floats, regions: Sequence[s
     solver = FastMarching(surface)
     # Fixed settings: the model was trained with them, whatever a user chooses for the skeleton workflow.
     folds = segment_folds(surface, curvature, smoothness_mm=1.0)
-    skeleton = extract_skeleton(solver, folds, guide=curvature, flux_percentile=25, guidance=0.8, min_branch_mm=10)
+    skeleton = extract_skeleton(solver, folds, guide=curvature, flux_percentile=50, guidance=0.8, min_branch_mm=10)
 
     def distance_to(vertices: Ints) -> Floats:
         return np.minimum(solver.march(vertices, max_distance=_FAR_MM).distance, _FAR_MM)

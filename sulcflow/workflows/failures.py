@@ -18,7 +18,10 @@ def explain(error: BaseException, log: Path | None = None) -> str:
     if found := re.findall(r"\[Errno (\d+)\] ([^:\n]+)(?:: '(.+?)')?", text):
         number, cause, path = found[-1]
         if any(int(code) in _FULL for code, _, _ in found):
-            return f"{path + ': ' if path else ''}the disk is full, or over its quota. Free some space for the output and work folders, and run again."
+            return (
+                f"{path + ': ' if path else ''}the disk is full, or over its quota. "
+                "Free some space for the output and work folders, and run again."
+            )
         if path and int(number) in (errno.EACCES, errno.EROFS, errno.EPERM, errno.ENOTDIR, errno.EEXIST, errno.EISDIR):
             return f"{path}: {cause.lower()}. Choose a folder that you can read and write."
     if re.search(r"OSError: (\d+ requested and \d+ written|Not enough free space)", text):

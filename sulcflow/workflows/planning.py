@@ -106,7 +106,8 @@ def _with_user_files(job: Job, folder: Path) -> Job:
 def _check_user_files(jobs: list[Job], settings: Settings) -> None:
     if settings.corrections and not any(job.corrections for job in jobs):
         raise InputError(
-            f"{settings.corrections}: there is no such file for any hemisphere. Check the path, or leave --corrections out."
+            f"{settings.corrections}: there is no such file for any hemisphere. "
+            "Check the path, or leave --corrections out."
         )
     uses = Counter(path for job in jobs for path in {job.overlay, job.corrections, *job.sulci_from} if path)
     for path, count in uses.items():

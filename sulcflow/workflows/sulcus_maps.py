@@ -36,7 +36,10 @@ def write_sulcus_maps(folder: Path, results: Sequence[Finished], model: Path, pr
             {"Description": "The template's mean inflated shape.", "Provenance": provenance},
         )
         write_shape_gifti(folder / f"hemi-{side}_desc-sulci_map.shape.gii", shares, side)
-        description = "For each sulcus, the share of the hemispheres in which it passes through a template vertex or one next to it."
+        description = (
+            "For each sulcus, the share of the hemispheres in which it passes through a template vertex or one next "
+            "to it."
+        )
         write_json(
             folder / f"hemi-{side}_desc-sulci_map.json",
             {"Description": description, "Hemispheres": len(own), "Provenance": provenance},

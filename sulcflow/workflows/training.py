@@ -58,7 +58,8 @@ def find_examples(scans: Sequence[Scan], annot: str, curves: Sequence[str] = ())
                 warnings.append(f"{scan.name} has no label/{names[0]}, so that hemisphere was left out.")
     if len({example.scan.subject for example in examples}) < _LEAST_SUBJECTS:
         raise InputError(
-            f"{scans[0].folder.parent}: fewer than {_LEAST_SUBJECTS} subjects have label/?h.{annot}.annot. Check --annot."
+            f"{scans[0].folder.parent}: fewer than {_LEAST_SUBJECTS} subjects have label/?h.{annot}.annot. "
+            "Check --annot."
         )
     files = [path for example in examples for path in example.curves]
     if curves and (not files or len(set(files)) < len(files)):

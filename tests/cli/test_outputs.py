@@ -40,7 +40,7 @@ def test_all_files_exist_with_their_provenance(study, left, model):
             "Path": str(white),
             "SHA256": hashlib.sha256(white.read_bytes()).hexdigest(),
         }
-        assert (provenance["ModelDigest"], provenance["Parameters"]["min_branch_mm"]) == (model.digest, 15)
+        assert (provenance["ModelDigest"], provenance["Parameters"]["min_branch_mm"]) == (model.digest, 12)
         assert provenance["Software"]["numpy"] == np.__version__
 
 

@@ -43,12 +43,13 @@ def test_a_sulcus_of_known_size(refine):
     row, lost = measure_sulci(anatomy, FastMarching(white), sulci)
     expected = {
         "length_mm": 60,
-        "mean_depth_mm": 13.4,
+        "max_depth_mm": 13.4,
         "width_mm": 3,
         "fold_area_mm2": 60 * (4 * np.pi + 16),
         "thickness_mm": 2.5,
     }
     assert {name: row[name] for name in expected} == pytest.approx(expected, rel=0.04)
+    assert 9 < row["mean_depth_mm"] < row["max_depth_mm"]  # the ball reaches into its open ends
     assert row["normalised_length_mm"] == pytest.approx(60 * (90_000 / 4200) ** 0.5, rel=0.01)
     assert (row["pits"], row["branches"], row["interruptions"]) == (0, 0, 0)
     assert all(np.isnan(lost[name]) for name in definitions.SULCI) and lost["notes"] == "no fold"
