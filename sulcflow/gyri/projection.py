@@ -142,7 +142,7 @@ def close_and_split(points: Floats, voxel_mm: float) -> list[Floats]:
 
 
 def fit_affine(points: Floats, targets: Floats, used: Mask) -> Floats:
-    """All points under the affine map fitted to the used ones. Where a short or straight line says nothing, it shifts."""
+    """All points under the affine map fitted to the used ones. Across a short or straight line, it only shifts."""
     centred, shifts = points - points[used].mean(0), (targets - points)[used]
     normal = centred[used].T @ centred[used] + _STIFFNESS_MM2 * np.eye(3)
     return points + shifts.mean(0) + centred @ np.linalg.solve(normal, centred[used].T @ shifts)

@@ -50,7 +50,9 @@ def write_shape_gifti(path: Path, maps: dict[str, Floats], side: str | None) -> 
 
 
 def write_surface_gifti(path: Path, vertices: Floats, faces: Ints, side: str | None = None) -> Path:
-    points = GiftiDataArray(vertices.astype(np.float32), "NIFTI_INTENT_POINTSET", meta={"GeometricType": "Anatomical"})
+    points = GiftiDataArray(
+        vertices.astype(np.float32), "NIFTI_INTENT_POINTSET", meta={"GeometricType": "Anatomical"} | _structure(side)
+    )
     path.write_bytes(_gifti([points, GiftiDataArray(faces.astype(np.int32), "NIFTI_INTENT_TRIANGLE")], side).to_bytes())
     return path
 
@@ -83,10 +85,12 @@ def write_stats(path: Path, rows: list[dict[str, str]]) -> None:
     write_text(path, "\n".join([*header, " ".join(["# ColHeaders StructName", *columns]), *lines]) + "\n")
 
 
+def _structure(side: str | None) -> dict[str, str]:
+    return {"AnatomicalStructurePrimary": _STRUCTURES[side]} if side else {}
+
+
 def _gifti(arrays: list[GiftiDataArray], side: str | None) -> GiftiImage:
     for array in arrays:
         if array.intent != nib.nifti1.intent_codes.code["pointset"]:
             array.coordsys = None  # gifti_tool rejects one on other arrays
-    return GiftiImage(
-        darrays=arrays, meta=GiftiMetaData({"AnatomicalStructurePrimary": _STRUCTURES[side]} if side else {})
-    )
+    return GiftiImage(darrays=arrays, meta=GiftiMetaData(_structure(side)))

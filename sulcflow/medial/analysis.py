@@ -101,7 +101,7 @@ def analyse(
     rim = np.argwhere(sheets.rims)
     crest = onto_skin[carry_to_ridges(inside, rim, convex)]
     ridge_curves = _join_crest_points(outside.boundary, ridges == RIDGE, crest, sheets.labels[tuple(rim.T)])
-    meeting_points = skin[np.unique(onto_skin[carry_to_ridges(inside, sheets.loose_ends, convex)])]
+    meeting_points = skin[np.unique(onto_skin[carry_to_ridges(inside, sheets.loose_ends, convex, least_slope=0.15)])]
     folds = partition(outside.restricted(below_hull > 0), tau_mm=tau_mm)
     bottoms = folds.rims & (folds.labels > 0) & buried
     return MedialAnalysis(sheets, folds.labels, bottoms, skin, convexity, ridges, ridge_curves, meeting_points)

@@ -54,16 +54,17 @@ def _rims(skeleton: Mask) -> Mask:
     return rims
 
 
-def carry_to_ridges(importance: Importance, voxels: Ints, classifier: Floats) -> Ints:
+def carry_to_ridges(importance: Importance, voxels: Ints, classifier: Floats, *, least_slope: float = 0.7) -> Ints:
     """The ridge point that each skeleton voxel stands for, as a row of the boundary.
 
     A voxel's feature points flank the ridge. From them this climbs the classifier until its crest flattens the way.
+    With a low ``least_slope`` it goes on along the crest, to a summit.
     """
     steps, height = importance.boundary.steps.tocoo(), np.nan_to_num(classifier, posinf=0)
     slopes = sparse.csr_array(
         (((height[steps.col] - height[steps.row]) / steps.data).clip(0), (steps.row, steps.col)), steps.shape
     )
-    uphill = np.where(slopes.max(axis=1).toarray().ravel() > 0.7, slopes.argmax(axis=1), np.arange(len(height)))
+    uphill = np.where(slopes.max(axis=1).toarray().ravel() > least_slope, slopes.argmax(axis=1), np.arange(len(height)))
     rows = importance.volume(np.arange(len(importance.voxels), dtype=np.int32))[tuple(voxels.T)]
     found = importance.features[rows]
     while not np.array_equal(higher := uphill[found], found):

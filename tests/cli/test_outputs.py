@@ -13,6 +13,7 @@ from running import curves, labels, one, read_json, results, rows, sulcflow
 from shapes import fsaverage, is_chain
 
 from sulcflow.hemisphere import register
+from sulcflow.io.manifest import DEFAULT_MODEL, model_digest
 from sulcflow.io.surfaces import read_surface
 
 ENDINGS = [
@@ -31,7 +32,7 @@ def left(study):
     return lambda ending: study / "out/sub-P01/anat" / f"sub-P01_hemi-L_{ending}"
 
 
-def test_all_files_exist_with_their_provenance(study, left, model):
+def test_all_files_exist_with_their_provenance(study, left):
     white = study / "in/P_01/surf/lh.white"
     for ending in ENDINGS:
         assert left(ending).stat().st_size > 0
@@ -40,7 +41,10 @@ def test_all_files_exist_with_their_provenance(study, left, model):
             "Path": str(white),
             "SHA256": hashlib.sha256(white.read_bytes()).hexdigest(),
         }
-        assert (provenance["ModelDigest"], provenance["Parameters"]["min_branch_mm"]) == (model.digest, 12)
+        assert (provenance["ModelDigest"], provenance["Parameters"]["min_branch_mm"]) == (
+            model_digest(DEFAULT_MODEL),
+            12,
+        )
         assert provenance["Software"]["numpy"] == np.__version__
 
 
@@ -48,7 +52,10 @@ def test_curves_are_chains_of_the_input_mesh(left):
     for name in ("sulcalskeleton", "gyralskeleton", "sulci", "scn"):
         for curve in read_json(left(f"desc-{name}_curves.json"))["curves"]:
             assert len(curve["vertices"]) == 1 or is_chain(fsaverage(), curve["vertices"])
-            assert np.linalg.norm(fsaverage().vertices[curve["vertices"]] - curve["points"], axis=1).max() < 4
+            assert (
+                np.linalg.norm(fsaverage().vertices[curve["vertices"]] - curve["points"], axis=1).max()
+                < fsaverage().edge_lengths.max()
+            )
 
 
 def test_gyri_cover_the_cortex_and_skeletons_stay_out_of_the_wall(left):

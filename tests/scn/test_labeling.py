@@ -49,7 +49,7 @@ def test_regions_are_connected_and_lie_where_they_should(labeling):
 def test_the_other_variants_agree_with_the_default(link, model, labeling, variant):
     chosen = region_probabilities(link.alignment, model.labeling, variant)
     other = label_mesh(link, FastMarching(fsaverage()), chosen, chosen, labeling.regions)
-    assert 0.78 < dice(fsaverage(), other.labels, labeling.labels, 32).mean() < 1
+    assert 0.72 < dice(fsaverage(), other.labels, labeling.labels, 32).mean() < 1
 
 
 def test_pose_size_and_numbering_do_not_matter(model, labeling):

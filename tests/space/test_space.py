@@ -44,7 +44,9 @@ def test_other_topologies_are_refused_with_the_reason(surface, reason):
 
 def test_the_side_comes_from_the_shape_in_any_pose(link, model):
     right = fsaverage("white_right")
-    turned = align(describe(right.moved(Rotation.from_rotvec([2.0, -1.0, 0.5]).apply(right.vertices))), model.template)
+    turned = align(
+        describe(right.moved(Rotation.from_rotvec([2.0, -1.0, 0.5]).apply(right.vertices.copy()))), model.template
+    )
     assert (link.alignment.hemisphere, turned.hemisphere) == ("L", "R") and turned.fits_well
     with pytest.raises(InputError, match="stated to be hemisphere L"):
         turned.require_side("L")

@@ -59,11 +59,20 @@
     return layer.names[found];
   }
 
+  // NiiVue moves its crosshair to the surface under the mouse, and leaves it where it is on a miss.
+  function pick() {
+    const before = viewer.scene.crosshairPos;
+    viewer.uiData.mouseDepthPicker = true;
+    viewer.drawScene();
+    const isHit = viewer.scene.crosshairPos !== before;
+    element("picked").textContent = isHit ? nameAt(viewer.frac2mm(viewer.scene.crosshairPos, 0, true)) : "";
+  }
+
   try {
     await viewer.attachToCanvas(element("canvas"));
     viewer.setSliceType(viewer.sliceTypeRender);
-    viewer.setScale(1.5);
-    viewer.onLocationChange = (location) => { if (shown) element("picked").textContent = nameAt(location.mm); };
+    viewer.setScale(1.35);
+    element("canvas").addEventListener("click", pick);
     offer("hemisphere", Object.keys(meshes));
     for (const id of ["hemisphere", "layer", "surface"]) element(id).addEventListener("change", show);
     await show();
