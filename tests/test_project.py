@@ -9,7 +9,7 @@ from importlib import import_module
 from pathlib import Path
 
 import pytest
-from running import read_json
+from running import one, read_json
 
 ROOT = Path(__file__).parents[1]
 METHODS = ["skeleton", "space", "medial", "scn", "sulci", "gyri", "measures"]
@@ -102,7 +102,7 @@ def test_the_recipes_run(study, tmp_path):
             check=True,
             capture_output=True,
         )
-        assert (tmp_path / name / result).is_file()
+        assert one(tmp_path / name, result).stat().st_size
 
 
 def test_the_python_examples_in_the_manual_run(study, tmp_path):

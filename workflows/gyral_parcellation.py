@@ -1,6 +1,7 @@
 """Gyri between the detected sulci of one hemisphere.
 
 Usage: python gyral_parcellation.py WHITE_SURFACE OUT
+The files go to OUT/results.
 """
 
 import sys
@@ -18,7 +19,7 @@ prepare = init_preparation_wf(parameters=parameters)
 prepare.inputs.inputnode.white = white
 sulci = init_joint_sulci_wf(parameters=parameters)
 gyri = init_gyral_parcellation_wf(parameters=parameters)  # add definitions=Path(...) for your own gyri
-save = Node(DataSink(base_directory=str(out), substitutions=[("/results/", "/")]), name="save")
+save = Node(DataSink(base_directory=str(out)), name="save")
 
 workflow = new_workflow("folding", work_dir="work")
 for name in ("mesh", "description", "alignment", "probabilities"):

@@ -1,6 +1,7 @@
 """The 16 named sulci of one hemisphere.
 
 Usage: python joint_sulci.py WHITE_SURFACE OUT
+The files go to OUT/results.
 """
 
 import sys
@@ -17,7 +18,7 @@ parameters = Parameters(detection="joint")
 prepare = init_preparation_wf(parameters=parameters)
 prepare.inputs.inputnode.white = white
 sulci = init_joint_sulci_wf(parameters=parameters)
-save = Node(DataSink(base_directory=str(out), substitutions=[("/results/", "/")]), name="save")
+save = Node(DataSink(base_directory=str(out)), name="save")
 
 workflow = new_workflow("folding", work_dir="work")
 for name in ("mesh", "description", "alignment", "probabilities"):

@@ -1,6 +1,7 @@
 """DKT31 regions of one hemisphere, by the plain method of Yang et al. (2012).
 
 Usage: python scn_labeling.py WHITE_SURFACE OUT
+The files go to OUT/results.
 """
 
 import sys
@@ -17,7 +18,7 @@ parameters = Parameters(labeling="paper")
 prepare = init_preparation_wf(parameters=parameters)
 prepare.inputs.inputnode.white = white
 label = init_scn_labeling_wf(parameters=parameters)
-save = Node(DataSink(base_directory=str(out), substitutions=[("/results/", "/")]), name="save")
+save = Node(DataSink(base_directory=str(out)), name="save")
 
 workflow = new_workflow("folding", work_dir="work")
 for name in ("mesh", "description", "alignment", "probabilities", "labeling"):

@@ -1,6 +1,7 @@
 """Sulcal and gyral skeletons of one hemisphere, with only their long branches.
 
 Usage: python sulcal_skeleton.py WHITE_SURFACE OUT
+The files go to OUT/results.
 """
 
 import sys
@@ -17,7 +18,7 @@ parameters = Parameters(min_branch_mm=25)
 prepare = init_preparation_wf(parameters=parameters)
 prepare.inputs.inputnode.white = white
 skeleton = init_sulcal_skeleton_wf(parameters=parameters)
-save = Node(DataSink(base_directory=str(out), substitutions=[("/results/", "/")]), name="save")
+save = Node(DataSink(base_directory=str(out)), name="save")
 
 workflow = new_workflow("folding", work_dir="work")
 for name in ("mesh", "cortex", "alignment"):

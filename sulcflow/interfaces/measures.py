@@ -27,6 +27,7 @@ from sulcflow.space.registration import Alignment
 class _NamedInputs(MeshInputs):
     sulci = existing("from DetectSulci")
     labeling = existing("from LabelRegions")
+    alignment = existing("from RegisterToTemplate")
 
 
 class _MeasureInputs(_NamedInputs):
@@ -66,6 +67,11 @@ class MeasureHemisphere(Export):
         if self.has("gyri"):
             gyri, volumes = self.record("gyri", Parcellation), self._ribbon_volumes()
             tables["gyri"], tables["lobes"] = measure_gyri(anatomy, gyri, volumes)
+        alignment = self.optional("alignment", Alignment)
+        if alignment and not alignment.fits_well:
+            modelled = ("scn", "sulci", "gyri", "lobes") if self.has("sulci") else ("scn",)
+            for row in (row for name in modelled for row in tables.get(name, [])):
+                row["notes"] = "; ".join(filter(None, ["the shape fits the template badly", row["notes"]]))
         for name, rows in tables.items():
             if rows:
                 results.table(
@@ -101,7 +107,7 @@ class MeasureHemisphere(Export):
 
 
 class _QualityInputs(_NamedInputs, ModelInputs):
-    alignment = existing("from RegisterToTemplate")
+    pass
 
 
 class ScoreQuality(Export):

@@ -7,7 +7,7 @@ from nipype.interfaces.base import traits
 from sulcflow.interfaces.base import MeshInputs, ModelInputs, Step, existing, text
 from sulcflow.io.archive import save_record
 from sulcflow.space.description import Description, describe
-from sulcflow.space.registration import POOR_FIT, align
+from sulcflow.space.registration import POOR_DISTANCE_MM, POOR_FIT, align
 
 
 class _DescribeInputs(MeshInputs):
@@ -42,7 +42,9 @@ class RegisterToTemplate(Step):
         alignment.require_side(self.inputs.side)
         if not alignment.fits_well:
             self.warn(
-                f"The shape fits the template badly ({alignment.fit:.2f}; under {POOR_FIT} is poor). "
+                f"The shape fits the template badly: its folding correlates at {alignment.fit:.2f} (under "
+                f"{POOR_FIT} is poor), "
+                f"and it lies {alignment.shape_distance_mm:.1f} mm off (over {POOR_DISTANCE_MM:g} is poor). "
                 "Do not trust its labels, named sulci or gyri."
             )
         elif self.inputs.side not in ("", alignment.hemisphere):

@@ -7,7 +7,7 @@ _SMOOTHED = "along the smoothed points on the white surface"
 # column: (description, unit)
 COMMON = {
     "name": ("The sulcus, region, gyrus or lobe.", ""),
-    "notes": ("Why values of this row are n/a.", ""),
+    "notes": ("Why values of this row are n/a, or should not be trusted.", ""),
 }
 SULCI = {
     "length_mm": (f"Length {_SMOOTHED}, interruptions included.", "mm"),
@@ -73,7 +73,7 @@ QUALITY = {
 OUTLIERS = {
     "worst_z": ("The highest robust z-score (median and MAD) among the scores, each signed so that high is bad.", ""),
     "outlier": ("1 if there is a flag, and else 0.", ""),
-    "flags": ("The scores whose z exceeds 3.5, and a template fit that is poor in any cohort.", ""),
+    "flags": ("The scores whose z exceeds 3.5, and a fit to the template that is poor in any cohort.", ""),
 }
 GROUP_KEYS = {
     "participant_id": ("The subject.", ""),

@@ -10,12 +10,13 @@ from sulcflow.measures.anatomy import Missing, Row
 from sulcflow.measures.definitions import QUALITY
 from sulcflow.mesh.surface import Surface
 from sulcflow.scn.labeling import Labeling
-from sulcflow.space.registration import POOR_FIT, Alignment
+from sulcflow.space.registration import POOR_DISTANCE_MM, POOR_FIT, Alignment
 from sulcflow.sulci.protocol import Protocol
 from sulcflow.sulci.tracing import Sulcus
 
 OUTLIER_Z = 3.5
 LEAST_COHORT = 5
+_POOR = {"template_fit": POOR_FIT, "shape_distance_mm": POOR_DISTANCE_MM}  # in any cohort
 # The direction in which each score is bad, times the least spread that is assumed for it.
 _BAD = {
     "template_fit": -0.01,
@@ -63,7 +64,7 @@ def rank_outliers(scores: Mapping[str, Floats]) -> tuple[Floats, list[list[str]]
     worst, flags = np.full(count, np.nan), [list[str]() for _ in range(count)]
     for name, bad in _BAD.items():
         values = scores[name]
-        is_flagged = (values < POOR_FIT) & (name == "template_fit")
+        is_flagged = np.sign(bad) * (values - _POOR.get(name, np.nan)) > 0
         if np.isfinite(values).sum() >= LEAST_COHORT:
             deviations = values - np.nanmedian(values)
             z = np.sign(bad) * deviations / max(1.4826 * np.nanmedian(np.abs(deviations)), abs(bad))

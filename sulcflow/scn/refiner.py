@@ -15,7 +15,7 @@ from sulcflow.scn.evidence import Evidence
 
 _HIDDEN = 64
 _BATCH = 512
-_STEPS = 2500
+_STEPS_PER_HEMISPHERE, _MOST_STEPS = 100, 2500
 _RATE = 3e-3
 _DECAY = 0.1
 _FUSED_SHARE = 0.4  # the two err differently, so their mix beats either
@@ -61,7 +61,8 @@ def train_refiner(examples: Sequence[Evidence], labels: Ints, areas: Floats, gro
     inputs = (inputs - centre) / spread
     group_of = np.repeat(groups, [len(part[0]) for part in parts])
     chances = (weight * (group_of != group) for group in range(groups.max() + 1))
-    members = [_descend(inputs, pairs, right, c / c.sum(), n_labels, seed) for seed, c in enumerate(chances)]
+    steps = min(_STEPS_PER_HEMISPHERE * len(examples), _MOST_STEPS)
+    members = [_descend(inputs, pairs, right, c / c.sum(), n_labels, steps, seed) for seed, c in enumerate(chances)]
     return Refiner(centre, spread, *(np.array(weights) for weights in zip(*members, strict=True)))
 
 
@@ -92,14 +93,16 @@ def gradients(weights: Sequence[Floats], inputs: Floats, pairs: Ints, right: Flo
     return [inputs.reshape(len(error), -1).T @ at_lower, by_region, lower.T @ at_upper, error @ upper]
 
 
-def _descend(inputs: Floats, pairs: Ints, right: Ints, chance: Floats, n_labels: int, seed: int) -> list[Floats]:
+def _descend(
+    inputs: Floats, pairs: Ints, right: Ints, chance: Floats, n_labels: int, steps: int, seed: int
+) -> list[Floats]:
     """AdamW with a falling rate."""
     random = np.random.default_rng(seed)
     shapes = [(inputs.shape[2], _HIDDEN), (2 * n_labels, _HIDDEN), (_HIDDEN, _HIDDEN), (_HIDDEN,)]
     weights = [random.normal(0, 0.12, shape).astype(np.float32) for shape in shapes]
     means, squares = [np.zeros_like(w) for w in weights], [np.zeros_like(w) for w in weights]
-    for step, batch in enumerate(random.choice(len(inputs), (_STEPS, _BATCH), p=chance)):
-        rate = _RATE * min(step / 100, 1) * (1 - step / _STEPS)
+    for step, batch in enumerate(random.choice(len(inputs), (steps, _BATCH), p=chance)):
+        rate = _RATE * min(step / 100, 1) * (1 - step / steps)
         slopes = gradients(weights, inputs[batch], pairs[batch], right[batch])
         for weight, mean, square, slope in zip(weights, means, squares, slopes, strict=True):
             mean += 0.1 * (slope - mean)

@@ -22,7 +22,8 @@ STAGES: dict[int, tuple[float, list[float], dict[str, Any]]] = {
     4: (4.0, [0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0, 0, 1, 1, 1], {"iterations": 25, "fluid_mm": 10.0, "elastic_mm": 3.3}),
     5: (1.5, [0.1, 0.1, 0.1, 0, 0, 0, 0.5, 1, 1, 1, 1], {"iterations": 25, "fluid_mm": 5.0, "elastic_mm": 1.8}),
 }
-POOR_FIT = 0.5
+# Sound brains fit at 0.8 or better and lie within 6 mm. Beyond these limits, a fifth or more of the labels go wrong.
+POOR_FIT, POOR_DISTANCE_MM = 0.7, 8.0
 _DECISIVE = 1.5  # how much worse the mirror image must fit before the shape is taken to name the side
 
 
@@ -58,7 +59,7 @@ class Alignment:
 
     @property
     def fits_well(self) -> bool:
-        return self.fit >= POOR_FIT
+        return self.fit >= POOR_FIT and self.shape_distance_mm <= POOR_DISTANCE_MM
 
     @cached_property
     def surface(self) -> Surface:

@@ -76,7 +76,7 @@ def _add_surface_steps(workflow: Workflow, job: Job, files: Hemisphere) -> Workf
         return named
 
     feed(prepare, "mesh", inflate)
-    feed(prepare, "mesh cortex", measure)
+    feed(prepare, "mesh cortex alignment", measure)
     feed(prepare, "mesh alignment", score)
     feed(prepare, "mesh cortex description alignment", draw)
     workflow.connect([(inflate, draw, into("inflated"))])

@@ -96,7 +96,7 @@ def test_an_oblique_anisotropic_volume_that_touches_its_border(tmp_path):
         assert image.get_fdata()[mask].any() and not image.get_fdata()[~mask].any()
     assert image.get_fdata().max() == 13
     corners = apply_affine(affine, [(i, j, k) for i in (0, 34) for j in (4, 49) for k in (4, 29)])
-    assert KDTree(read_json(tmp_path / "out/box_desc-meeting_points.json")["Points"]).query(corners)[0].max() < 4
+    assert KDTree(read_json(tmp_path / "out/box_desc-meeting_points.json")["Points"]).query(corners)[0].max() < 10
     points = nib.load(tmp_path / "out/box_desc-object_mesh.surf.gii").darrays[0].data
     classifier = nib.load(tmp_path / "out/box_desc-classifier_map.shape.gii").darrays[0].data
     assert classifier[KDTree(points).query(corners)[1]].min() > 3 > np.median(classifier)

@@ -114,7 +114,7 @@ def test_asymmetry_needs_both_sides():
 
 def test_only_the_bad_direction_is_an_outlier():
     scores = dict.fromkeys(definitions.QUALITY, np.full(8, np.nan)) | {
-        "template_fit": np.array([0.8, 0.81, 0.82, 0.8, 0.81, 0.82, 0.99, 0.7])
+        "template_fit": np.array([0.8, 0.81, 0.82, 0.8, 0.81, 0.82, 0.99, 0.72])
     }
     worst, flags = rank_outliers(scores)
     assert worst.argmax() == 7 and flags == [[]] * 7 + [["template_fit"]]

@@ -112,4 +112,5 @@ def test_a_shape_that_fits_badly_is_flagged_everywhere(tmp_path):
     sulcflow(tmp_path / "in", tmp_path / "out", "group")
     assert read_json(tmp_path / "out/sub-odd/anat/sub-odd_hemi-L_seg-scn_dseg.json")["PoorFit"] is True
     assert "fits the template badly" in (tmp_path / "out/sub-odd.html").read_text()
-    assert rows(tmp_path / "out/group/desc-hemisphere_qc.tsv")[0]["flags"] == "template_fit"
+    assert rows(tmp_path / "out/group/desc-hemisphere_qc.tsv")[0]["outlier"] == "1"
+    assert all("badly" in row["notes"] for row in rows(tmp_path / "out/group/desc-scn_morph.tsv"))
