@@ -2,38 +2,38 @@
 
 from argparse import Namespace
 from collections.abc import Sequence
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 from sulcflow.cli.progress import follow_jobs, follow_steps, say, warn
 from sulcflow.cli.resources import available_cores, available_memory_gb
+from sulcflow.cli.settings import read_settings, surface_settings
 from sulcflow.errors import InputError
-from sulcflow.io.config import read_config
 from sulcflow.io.discovery import Scan, find_scans
 from sulcflow.io.layout import describe_dataset, is_foreign_dataset
-from sulcflow.io.manifest import read_manifest, verified_part
+from sulcflow.io.manifest import read_manifest
 from sulcflow.io.text import read_json
-from sulcflow.parameters import Parameters
 from sulcflow.workflows.failures import explain
-from sulcflow.workflows.jobs import Job, Settings
+from sulcflow.workflows.jobs import Job
 from sulcflow.workflows.planning import plan_study, plan_surface, plan_volume
 from sulcflow.workflows.runner import Run, run_jobs, start_run
 
 
 def participant(options: Namespace) -> int:
-    jobs = plan_study(_scans(options), options.out, _settings(options))
+    jobs = plan_study(_scans(options), options.out, surface_settings(options))
     describe_dataset(options.out)
     return _run(jobs, options)
 
 
 def surface(options: Namespace) -> int:
     files = {name: getattr(options, name) for name in ("pial", "thickness", "cortex")}
-    return _run([plan_surface(options.input, options.out, _settings(options), side=options.hemi, **files)], options)
+    return _run(
+        [plan_surface(options.input, options.out, surface_settings(options), side=options.hemi, **files)], options
+    )
 
 
 def volume(options: Namespace) -> int:
-    return _run([plan_volume(options.input, options.out, _settings(options), options.labels)], options)
+    return _run([plan_volume(options.input, options.out, read_settings(options), options.labels)], options)
 
 
 def group(options: Namespace) -> int:
@@ -46,7 +46,7 @@ def group(options: Namespace) -> int:
     )
     choices = {
         "participants": tables[-1] if tables else None,
-        "model": _settings(options).model,
+        "model": read_settings(options).model,
         "allow_mixed": options.allow_mixed,
     }
     is_whole_study = not (options.participant_label or options.session_label)
@@ -99,22 +99,6 @@ def evaluate(options: Namespace) -> int:
 def _scans(options: Namespace) -> list[Scan]:
     chosen = {"participants": options.participant_label, "sessions": options.session_label}
     return find_scans(options.input, subjects_dir=getattr(options, "fs_subjects_dir", None), **chosen)
-
-
-def _settings(options: Namespace) -> Settings:
-    def given(kind: Any) -> dict[str, Any]:
-        values = {spec.name: getattr(options, spec.name, None) for spec in fields(kind)}
-        return {
-            name: tuple(value) if isinstance(value, list) else value
-            for name, value in values.items()
-            if value is not None
-        }
-
-    from_file = read_config(options.config) if getattr(options, "config", None) else {}
-    settings = Settings(parameters=Parameters(**from_file | given(Parameters)), **given(Settings))
-    for name in read_manifest(settings.model)["checksums"]:
-        verified_part(settings.model, name)
-    return settings
 
 
 def _start(options: Namespace, out: Path) -> Run:

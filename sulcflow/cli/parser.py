@@ -138,7 +138,6 @@ def _surface_options(parser: argparse.ArgumentParser) -> None:
         "--workflows",
         nargs="+",
         choices=WORKFLOWS,
-        default=DEFAULT_WORKFLOWS,
         help="each brings what it needs (default: all but medial)",
     )
     _add(parser, "--model", metavar="DIR", type=_path, help="a model from `sulcflow train` (default: the shipped one)")

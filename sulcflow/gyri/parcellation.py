@@ -30,6 +30,8 @@ class Gyrus:
 
 @dataclass(frozen=True, eq=False)
 class Parcellation:
+    """The gyrus of each vertex, and why any gyrus could not be made."""
+
     labels: Ints  # the position of each vertex's gyrus in the definitions, from 1; 0 off the cortex
     names: tuple[str, ...]
     lobes: tuple[str, ...]  # each gyrus's lobe, or ""

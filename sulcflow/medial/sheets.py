@@ -16,6 +16,8 @@ _RIM_VOXELS = 2.0
 
 @dataclass(frozen=True, eq=False)
 class Sheets:
+    """A simplified skeleton, cut along its Y-network."""
+
     labels: Ints  # volume of sheet numbers from 1, largest first
     y_curves: Ints  # volume of Y-curve numbers from 1
     rims: Mask  # volume of the sheets' free borders

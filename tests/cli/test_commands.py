@@ -187,6 +187,13 @@ def test_outputs_never_go_into_the_inputs(tmp_path):
     assert set(tmp_path.rglob("*")) == before
 
 
+def test_a_misspelt_sulcus_stops_the_run_before_it_starts(study, tmp_path):
+    (tmp_path / "gyri.csv").write_text("name,sulcus1,sulcus2\nmotor,centrl,precentral\n")
+    done = sulcflow(study / "in", tmp_path / "out", "participant", "--gyri", tmp_path / "gyri.csv", status=1)
+    assert "line 2: there is no sulcus named 'centrl'. Closest valid names: central" in done.stderr
+    assert not (tmp_path / "out").exists()
+
+
 def test_one_file_cannot_serve_several_hemispheres(study, tmp_path):
     assert (
         "{subject}"

@@ -54,9 +54,6 @@ def test_a_model_of_other_labels_and_the_users_curves(study, labelled, tmp_path)
         tmp_path / "out",
         "--model",
         tmp_path / "model",
-        "--workflows",
-        "scn",
-        "sulci",
     )
     found, truth = (
         labels(one(tmp_path / "out", "*seg-scn_dseg.label.gii")),
