@@ -4,6 +4,7 @@ from pathlib import Path
 
 from nipype.interfaces.base import traits
 
+from sulcflow.errors import InputError
 from sulcflow.interfaces.base import MeshInputs, ModelInputs, Step, existing, text
 from sulcflow.io.archive import save_record
 from sulcflow.space.description import Description, describe
@@ -20,9 +21,12 @@ class DescribeShape(Step):
     input_spec = _DescribeInputs
 
     def compute(self, folder: Path) -> Path | None:
-        if not (self.inputs.is_required or self.mesh.surface.is_sphere):
-            return None
-        return save_record(folder / "description.npz", describe(self.mesh.surface))
+        try:
+            return save_record(folder / "description.npz", describe(self.mesh.surface))
+        except InputError:
+            if self.inputs.is_required:
+                raise
+        return None
 
 
 class _RegisterInputs(ModelInputs):

@@ -12,7 +12,7 @@ from sulcflow.io.tables import MISSING, is_number, normal_name, read_user_table
 _KEYS = ("participant_id", "subject_id", "participant", "subject")
 _EMPTY = {"", "n/a", "na", "nan", "#n/a"}
 _DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+")
-_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[,.]\d{3}")
 
 
 @dataclass(frozen=True)
@@ -42,13 +42,20 @@ def read_participants(path: Path, subjects: Collection[str], sessions: Collectio
                 f"{path}: line {line} repeats sub-{key[0]} with other values. Keep one row, or add a session_id column."
             )
     warnings = []
+    has_decimal_commas = any(
+        _DECIMAL_COMMA.fullmatch(cell) and not _GROUPED.fullmatch(cell)
+        for row in rows.values()
+        for cell in row.values()
+    )
     for name in columns:
-        cells_of = [row[name] for row in rows.values() if row[name] != MISSING and not is_number(row[name])]
-        if cells_of and all(map(_THOUSANDS.fullmatch, cells_of)):
-            warnings.append(f"{path}: the commas in {name} could mark thousands or decimals, so it stays text.")
-        elif all(map(_DECIMAL_COMMA.fullmatch, cells_of)):
-            for row in rows.values():
-                row[name] = row[name].replace(",", ".")
+        column = [row[name].replace("\u2212", "-") for row in rows.values()]
+        given = [cell for cell in column if cell != MISSING]
+        marked = [cell for cell in given if "," in cell or (has_decimal_commas and "." in cell)]
+        if marked and all(map(_GROUPED.fullmatch, marked)):
+            warnings.append(f"{path}: {marked[0]} in {name} could have thousands or decimals, and was copied as it is.")
+        elif all(is_number(cell) or _DECIMAL_COMMA.fullmatch(cell) for cell in given):
+            for row, cell in zip(rows.values(), column, strict=True):
+                row[name] = cell.replace(",", ".")
     return Participants(columns, rows, warnings)
 
 

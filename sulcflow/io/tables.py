@@ -98,5 +98,5 @@ def to_number(text: str | None) -> float:
 
 
 def _trim(cell: str) -> str:
-    cell = re.sub("[\u200b-\u200f]", "", cell).replace("\xa0", " ").strip()
+    cell = re.sub("[\0\u200b\u200e\u200f]", "", cell).replace("\xa0", " ").strip()
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell

@@ -2,6 +2,7 @@
 
 import codecs
 import json
+import re
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -15,23 +16,25 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Western text has few bytes beyond ASCII in a row, and none that pair up as UTF-8. Other code pages cannot be told apart.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]")
 
 
 def read_text(path: Path) -> str:
-    """The file's text with plain line ends. Bytes that are not Unicode are read as Windows-1252."""
+    """The file's text with plain line ends. It may be Unicode or Windows-1252."""
     raw = require_file(path).read_bytes()
     if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{path}: this is a workbook or an archive, not text. Save it as CSV or TSV.")
     encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
     if encoding is None and b"\0" in raw[:4]:
         encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
-    for candidate in [encoding] if encoding else ["utf-8", "cp1252"]:
+    for candidate in [encoding] if encoding else ["utf-8"] if _NOT_WESTERN.search(raw) else ["utf-8", "cp1252"]:
         try:
             text = raw.decode(candidate)
         except UnicodeDecodeError:
             continue
         return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-    raise InputError(f"{path}: this is not readable text. Save it as UTF-8.")
+    raise InputError(f"{path}: its text encoding is unknown or mixed. Save it as UTF-8.")
 
 
 def read_json(path: Path) -> dict[str, Any]:

@@ -27,8 +27,10 @@ def mean_curvature(surface: Surface, *, scale_mm: float = 2.0) -> Floats:
 
 
 def require_folds(surface: Surface) -> None:
-    """Refuse a closed surface that is nearly nowhere concave. Over a third of a white surface is."""
-    if surface.is_closed and np.average(mean_curvature(surface) < -0.03, weights=surface.vertex_areas) < 0.1:
+    """Refuse a closed surface whose hollows are both few and gentle. Over a third of a white surface is hollow."""
+    curvature = mean_curvature(surface)
+    hollow, sharp = (np.average(curvature < limit, weights=surface.vertex_areas) for limit in (-0.03, -0.1))
+    if surface.is_closed and hollow < 0.12 and sharp <= 0.2 * hollow:
         raise InputError(
             "it has next to no folds, so it seems to be an inflated surface or a sphere. Pass the white surface."
         )

@@ -71,6 +71,9 @@ def run_group(
         warnings += _listed(f"are left out as {state}", names)
     if len({provenance["CodeDigest"] for provenance in provenances}) > 1:
         warnings.append("The results were made with different code or library versions; see their sidecars.")
+    for what in ("thickness", "medial wall"):
+        if len(origins := sorted({own["TakenFrom"][what] for own in provenances} - {None})) > 1:
+            warnings.append(f"The {what} comes from {origins[0]} in some hemispheres, and from {origins[1]} in others.")
     if len(results) < LEAST_COHORT:
         warnings.append(f"Outliers are flagged only among {LEAST_COHORT} or more hemispheres.")
 

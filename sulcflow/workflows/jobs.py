@@ -101,9 +101,12 @@ class Job:
         paths = [source.white, *filter(None, optional), *self.sulci_from, *names_tables(self.sulci_from)]
         parameters = settings.parameters.of(*DEFAULT_WORKFLOWS)
         parameters |= {"gyri_table": sha256(settings.gyri), "sulci_source": "user" if self.sulci_from else "detected"}
-        return describe_provenance(
-            paths, parameters | ({"feature": "overlay"} if self.overlay else {}), model_digest(settings.model)
-        )
+        parameters |= {"feature": "overlay"} if self.overlay else {}
+        origins = {
+            "thickness": "a thickness file" if source.thickness else source.pial and "the pial surface",
+            "medial wall": "a cortex label" if source.cortex else "the model",
+        }
+        return describe_provenance(paths, parameters, model_digest(settings.model)) | {"TakenFrom": origins}
 
     @property
     def memory_gb(self) -> float:

@@ -56,6 +56,11 @@ def test_mistakes_in_a_table_of_gyri(saved, text, cause):
         read_gyri(saved(text), ["central", "a"])
 
 
+def test_a_code_page_that_cannot_be_known_is_refused(saved):
+    with pytest.raises(InputError, match="Save it as UTF-8"):
+        read_gyri(saved("name,sulcus1,sulcus2\nизвилина,a,b", "cp1251"))
+
+
 def test_corrections_by_vertex_or_by_point(saved):
     mesh = repair(sheet().vertices, sheet().faces)
     stops = read_corrections(saved("sulcus;role;vertex;x;y;z\ns;Start;7;;;\ns;end;;-30,0;-28,9;0"), mesh, ["s"])["s"]
