@@ -52,13 +52,17 @@ class SideInputs(MeshInputs):
     alignment = existing("from RegisterToTemplate, for the side")
 
 
-class _SkeletonInputs(SideInputs):
+class FoldInputs(MeshInputs):
     curvature = required("from ComputeCurvature")
     depth = required("from ComputeDepth")
     cortex = required("from FindCortex")
     sulcal = required("from SegmentFolds")
     sulcal_skeleton = required("from PruneSkeleton")
     gyral_skeleton = required("from PruneSkeleton")
+
+
+class _SkeletonInputs(SideInputs, FoldInputs):
+    pass
 
 
 class ExportSkeletons(Export):

@@ -7,8 +7,8 @@ import numpy as np
 from sulcflow.arrays import Floats
 from sulcflow.errors import InputError
 from sulcflow.gyri import Parcellation
-from sulcflow.interfaces.base import MeshInputs, ModelInputs, existing, required
-from sulcflow.interfaces.export import Export
+from sulcflow.interfaces.base import MeshInputs, ModelInputs, existing
+from sulcflow.interfaces.export import Export, FoldInputs
 from sulcflow.io.curves import read_sulci
 from sulcflow.io.results import Results
 from sulcflow.io.surfaces import read_pial
@@ -30,13 +30,7 @@ class _NamedInputs(MeshInputs):
     alignment = existing("from RegisterToTemplate")
 
 
-class _MeasureInputs(_NamedInputs):
-    curvature = required("from ComputeCurvature")
-    depth = required("from ComputeDepth")
-    cortex = required("from FindCortex")
-    sulcal = required("from SegmentFolds")
-    sulcal_skeleton = required("from PruneSkeleton")
-    gyral_skeleton = required("from PruneSkeleton")
+class _MeasureInputs(_NamedInputs, FoldInputs):
     pial = existing("the pial surface")
     thickness = existing("the thickness overlay")
     gyri = existing("from ParcellateGyri")

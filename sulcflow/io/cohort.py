@@ -5,6 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -37,6 +38,7 @@ class Finished:
                 raise ValueError("its rows do not match its header")
         return rows
 
+    @cached_property
     def provenance(self) -> dict[str, Any]:
         """From the sidecar of its first table; all of a job's are the same."""
         path = self.path(min(ending for ending in self.endings if ending.endswith("_morph.tsv"))).with_suffix(".json")
@@ -59,10 +61,11 @@ def find_results(out: Path) -> tuple[list[Finished], dict[Key, str]]:
     return sorted(finished, key=lambda result: result.key), failures
 
 
-def differences(results: Sequence[Finished], provenances: Sequence[dict[str, Any]]) -> list[str]:
+def differences(results: Sequence[Finished]) -> list[str]:
     """Each setting that is not the same for all, with an example of each of its values."""
     values: dict[str, dict[str, str]] = defaultdict(dict)
-    for result, provenance in zip(results, provenances, strict=True):
+    for result in results:
+        provenance = result.provenance
         settings = {
             "model": provenance["ModelDigest"],
             "sulcflow version": provenance["Software"]["sulcflow"],

@@ -5,6 +5,7 @@ import hashlib
 import json
 import math
 import os
+import re
 import shutil
 import socket
 from collections.abc import Iterator
@@ -69,6 +70,23 @@ def atomic(path: Path) -> Iterator[Path]:
         raise
     finally:
         partial.unlink(missing_ok=True)
+
+
+@contextmanager
+def replacing(folder: Path, ours: str) -> Iterator[Path]:
+    """A hidden folder to fill. Its files then take the place of those in ``folder`` whose names match ``ours``."""
+    partial = folder.with_name(f".{folder.name}.partial")
+    shutil.rmtree(partial, ignore_errors=True)
+    partial.mkdir()
+    try:
+        yield partial
+        folder.mkdir(exist_ok=True)
+        for path in [path for path in folder.iterdir() if re.fullmatch(ours, path.name)]:
+            path.unlink()
+        for path in sorted(partial.iterdir()):
+            path.replace(folder / path.name)
+    finally:
+        shutil.rmtree(partial, ignore_errors=True)
 
 
 def remove_partial_copies(path: Path) -> None:

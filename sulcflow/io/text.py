@@ -16,7 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-# Western text has few bytes beyond ASCII in a row, and none that pair up as UTF-8. Other code pages cannot be told apart.
+# Western text has few bytes beyond ASCII in a row, and none that pair up as UTF-8. Other code pages are refused.
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]")
 
 

@@ -17,7 +17,7 @@ from sulcflow.space.sphere_map import map_to_sphere, require_sphere_topology
 # The columns of a feature array. Those that are vectors come first, since a change of pose turns them.
 POSITION, INFLATED = slice(0, 3), slice(3, 6)
 CURVATURES = slice(6, 9)  # the mean curvature at three inflations
-CURVATURE, CONVEXITY, DEPTH = 6, 9, 10
+CURVATURE, DEPTH = 6, 10  # between the curvatures and the depth lies the convexity
 FOLDING = slice(6, 11)
 _INFLATIONS_MM = (3.0, 6.0)
 

@@ -1,5 +1,6 @@
 """Run a workflow's graph in this process, on Nipype or on Pydra."""
 
+import gc
 import logging
 from collections.abc import Callable
 from pathlib import Path
@@ -47,6 +48,7 @@ def run_on_nipype(
         workflow.run("Linear", plugin_args={"status_callback": on_status})
         return
     bind_children()
+    gc.freeze()  # MultiProc collects garbage at every poll, which would keep a core busy
     limits = {"n_procs": nprocs, "raise_insufficient": False} | ({"memory_gb": mem_gb} if mem_gb else {})
     plugin = _WatchfulMultiProc({"status_callback": on_status, **limits})
     try:

@@ -29,8 +29,11 @@ def cohort(study, tmp_path):
 
 
 def test_long_wide_and_asymmetry_tables(cohort):
+    (folder := cohort / "out/group").mkdir()
+    for name in ("my_analysis.tsv", "desc-outdated_morph.tsv"):
+        (folder / name).touch()
     done = sulcflow(cohort / "in", cohort / "out", "group")
-    folder = cohort / "out/group"
+    assert (folder / "my_analysis.tsv").exists() and not (folder / "desc-outdated_morph.tsv").exists()
     central = [row for row in rows(folder / "desc-sulci_morph.tsv") if row["name"] == "central"]
     assert [
         tuple(row[key] for key in ("participant_id", "session_id", "hemi", "age", "participant_name"))
