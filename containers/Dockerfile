@@ -1,5 +1,5 @@
 # From the repository's root:  docker build -f containers/Dockerfile -t sulcflow .
-# BASE is any image with Python 3.11 and its venv module.
+# BASE is any image with Python 3.11, its venv module and libstdc++.
 ARG BASE=python:3.11-slim-bookworm
 
 FROM ${BASE} AS build

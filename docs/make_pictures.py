@@ -25,7 +25,7 @@ def run(*words):
 
 
 def keep(path, name):
-    Image.open(path).convert("RGB").quantize(255, dither=Image.Dither.NONE).save(
+    Image.open(path).convert("RGB").quantize(255, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
         DOCS / "images" / f"{name}.png", optimize=True
     )
 

@@ -15,7 +15,7 @@ build() { buildah --root "$root/storage" --runroot "$root/run" --storage-driver 
 pip download --quiet --only-binary :all: --dest containers/wheels -r containers/requirements.txt setuptools
 # The base comes from this machine's own package sources.
 shopt -s nullglob
-mmdebstrap --quiet --variant=essential --include=python3,python3-venv,passwd bookworm "$root/base.tar" \
+mmdebstrap --quiet --variant=essential --include=python3,python3-venv,passwd,libstdc++6 bookworm "$root/base.tar" \
     /etc/apt/sources.lis[t] /etc/apt/sources.list.d/debian.source[s]
 base=$(build from scratch)
 build add --quiet "$base" "$root/base.tar" /

@@ -138,6 +138,6 @@ class AnalyseMedialSkeleton(Export):
             Surface(points, faces),
             analysis.ridges[skin.query(points)[1]],
             measured.inside.region,
-            grid.spacing,
+            grid.affine,
             analysis,
         )

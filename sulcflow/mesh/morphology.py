@@ -36,9 +36,8 @@ def boundary(surface: Surface, region: Mask) -> Mask:
 
 def components_and_loops(surface: Surface, region: Mask) -> tuple[int, int]:
     """The numbers of connected pieces and of independent loops of a region that covers no closed surface."""
-    components = len(np.unique(surface.pieces(region)[region]))
-    euler = region.sum() - region[surface.edges].all(1).sum() + region[surface.faces].all(1).sum()
-    return components, int(components - euler)
+    components, euler = _count(*surface.rings, np.array(region, dtype=bool))
+    return components, components - euler
 
 
 def largest_pieces(surface: Surface, labels: Ints) -> Mask:
@@ -66,6 +65,27 @@ def _ring_pattern(offsets: Ints, neighbours: Ints, is_open: Mask, region: Mask, 
         inside += here
         before = here
     return runs, inside
+
+
+@kernel
+def _count(offsets: Ints, neighbours: Ints, is_open: Mask, region: Mask) -> tuple[int, int]:
+    """The region's pieces and its Euler number. Only its own rings are visited, so a small region costs little."""
+    unseen, stack = region.copy(), np.empty(len(region), np.int64)
+    components, sixfold_euler = 0, 0
+    for start in range(len(region)):
+        size = int(unseen[start])
+        components += size
+        stack[0], unseen[start] = start, False
+        while size:
+            size -= 1
+            vertex = stack[size]
+            runs, edges = _ring_pattern(offsets, neighbours, is_open, region, vertex)
+            sixfold_euler += 6 - 3 * edges + 2 * (edges - runs)  # a run has one face fewer than it has edges
+            for k in range(offsets[vertex], offsets[vertex + 1]):
+                if unseen[neighbours[k]]:
+                    unseen[neighbours[k]], stack[size] = False, neighbours[k]
+                    size += 1
+    return components, sixfold_euler // 6
 
 
 @kernel

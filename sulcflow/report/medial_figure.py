@@ -3,8 +3,9 @@
 from pathlib import Path
 
 import numpy as np
+from nibabel.orientations import apply_orientation, io_orientation
 
-from sulcflow.arrays import Floats, Ints, Mask
+from sulcflow.arrays import Floats, Ints, Mask, norm
 from sulcflow.io.label_files import palette
 from sulcflow.medial.analysis import MedialAnalysis
 from sulcflow.mesh.surface import Surface
@@ -14,22 +15,26 @@ _RIDGE_COLOURS = np.array([(0.85, 0.85, 0.85), (0.88, 0.35, 0.0), (0.0, 0.3, 0.8
 
 
 def draw_medial(
-    folder: Path, surface: Surface, ridges: Ints, region: Mask, spacing: Floats, analysis: MedialAnalysis
+    folder: Path, surface: Surface, ridges: Ints, region: Mask, affine: Floats, analysis: MedialAnalysis
 ) -> None:
     """``ridges`` holds 0, RIDGE or FUNDUS for each vertex of the object's surface."""
     figure, _ = Canvas(surface, np.ones(surface.n_vertices), None).paint(_RIDGE_COLOURS[ridges])
     (folder / "desc-ridges_figure.png").write_bytes(png_of(figure))
 
     figure.clear()
-    sheets = analysis.sheets.labels
+    turn = io_orientation(affine)
+    spacing = norm(affine[:3, :3].T)[np.argsort(turn[:, 0])]
+    region, sheets, sulcal = (
+        apply_orientation(v, turn) for v in (region, analysis.sheets.labels, analysis.sulcal_sheets)
+    )
     colours = palette(int(sheets.max()) + 1) / 255
     for axis, axes in enumerate(figure.subplots(1, 3)):
         others = tuple({0, 1, 2} - {axis})
         # A little off the middle, where a brain has only its fissure.
         at = int(np.searchsorted(np.cumsum(region.sum(others)), 0.35 * region.sum()))
-        inside, own, folds = (np.take(volume, at, axis).T for volume in (region, sheets, analysis.sulcal_sheets))
+        inside, own, folds = (np.take(volume, at, axis).T for volume in (region, sheets, sulcal))
         picture = np.where(inside[..., None], colours[own], np.where(folds[..., None] > 0, 0.1, 1.0))
-        axes.imshow(picture, interpolation="nearest", aspect=spacing[others[1]] / spacing[others[0]])
+        axes.imshow(picture, interpolation="nearest", origin="lower", aspect=spacing[others[1]] / spacing[others[0]])
         axes.set_axis_off()
     figure.subplots_adjust(0, 0, 1, 1, 0)
     (folder / "desc-sheets_figure.png").write_bytes(png_of(figure))

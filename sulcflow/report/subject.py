@@ -22,7 +22,7 @@ _FIGURES = {
     "scn": "Model-labelled regions.",
     "gyri": "Gyri between pairs of sulci, which are marked in black.",
     "ridges": "The object's ridges in orange, and its fundi in blue.",
-    "sheets": "Three slices along the voxel axes: the object's sheets in colour, and sulcal sheets in black.",
+    "sheets": "A sagittal, a coronal and an axial slice: the object's sheets in colour, and sulcal sheets in black.",
 }
 _TABLES = {
     "hemisphere_qc": "Quality",

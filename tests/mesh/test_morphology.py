@@ -18,6 +18,15 @@ def test_thinning_keeps_components_and_loops_and_leaves_lines(seed):
         assert not is_simple(surface, lines, vertex) or lines[surface.ring(vertex)].sum() == 1
 
 
+def test_components_and_loops_of_known_regions():
+    surface = sheet()
+    x, y, _ = surface.vertices.T
+    ring = np.abs(np.hypot(x, y) - 15) < 3
+    assert components_and_loops(surface, ring | (x > 25)) == (2, 1)
+    assert components_and_loops(surface, ring | (y == 0)) == (1, 2)
+    assert components_and_loops(surface, x > 99) == (0, 0)
+
+
 def test_dilation_makes_a_disc():
     surface = sheet(step=0.5)
     disc = dilate(FastMarching(surface), np.arange(surface.n_vertices) == nearest(surface, (0, 0)), 15.0)
