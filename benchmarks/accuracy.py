@@ -13,6 +13,7 @@ from pathlib import Path
 from common import run_parts, show
 
 # isort: split
+import cat_surf
 import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
@@ -30,8 +31,8 @@ from sulcflow.measures.accuracy import border_points, dice
 from sulcflow.mesh import Surface, mean_curvature
 from sulcflow.mesh.borders import trace_borders
 from sulcflow.mesh.chains import length_of, smooth_points
+from sulcflow.mesh.repair import repair
 from sulcflow.skeleton import extract_skeleton, segment_folds
-from sulcflow.space.collapse import collapse_round
 from sulcflow.sulci.protocol import curve_from_labels
 
 SIX_GYRI = {
@@ -109,10 +110,7 @@ def other_brains(data: Path, evaluation: Path) -> None:
     truth = np.array([found.regions.index(name) for name in names])[truth]
     show("Dice with FreeSurfer's DKT labels on subject1", f"{dice(surface, found.labels, truth, 32)[1:].mean():.3f}")
     same, order = np.arange(surface.n_vertices), np.random.default_rng(0).permutation(surface.n_vertices)
-    kept, faces = same, surface.faces.copy()
-    while len(kept) > 34_000:
-        step, faces = collapse_round(surface.vertices[kept], faces)
-        kept = kept[~step.removed]
+    decimated = repair(*cat_surf.reduce_mesh(surface.vertices.copy(), surface.faces.copy(), 64_000)).surface
     changes = {
         "rotated by 30 degrees": (
             surface.moved(Rotation.from_rotvec(np.full(3, np.pi / 6 / 3**0.5)).apply(surface.vertices.copy())),
@@ -120,9 +118,13 @@ def other_brains(data: Path, evaluation: Path) -> None:
         ),
         "scaled by 0.8": (surface.moved(0.8 * surface.vertices), same),
         "renumbered": (Surface(surface.vertices[order], np.argsort(order)[surface.faces]), order),
-        f"decimated to {len(kept)} vertices": (Surface(surface.vertices[kept], faces), kept),
+        f"decimated to {decimated.n_vertices} vertices": (
+            decimated,
+            KDTree(surface.vertices).query(decimated.vertices)[1],
+        ),
     }
     for name, (changed, origin) in changes.items():
+        changed = changed.moved(changed.vertices.astype(np.float32))  # as a file would store it
         show(
             f"  with its own result when {name}",
             f"{dice(changed, register(changed).label().labels, found.labels[origin], 32)[1:].mean():.3f}",

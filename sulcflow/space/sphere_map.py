@@ -13,7 +13,8 @@ from sulcflow.mesh.surface import Surface, corners_by_vertex
 from sulcflow.space.collapse import collapse_round
 
 _AREA_WEIGHT = 4.0
-_UPDATES_PER_ROUND = 150_000
+# The coarse rounds must come close to their optimum, or the labels depend on how the vertices are numbered.
+_UPDATES_PER_ROUND, _MOST_SWEEPS = 450_000, 1000
 _Vector = tuple[float, float, float]
 
 
@@ -51,7 +52,7 @@ def map_to_sphere(surface: Surface, inflated: Floats) -> Floats:
         stars = corners_by_vertex(step.faces, len(points))
         _insert(sphere, step.faces, *stars, step.removed, step.onto)
         _relax(sphere, step.faces, *stars, shapes, np.flatnonzero(step.removed), 3)
-        sweeps = min(max(_UPDATES_PER_ROUND // len(points), 1 if levels else 3), 100)
+        sweeps = min(max(_UPDATES_PER_ROUND // len(points), 1 if levels else 3), _MOST_SWEEPS)
         _relax(sphere, step.faces, *stars, shapes, np.arange(len(points)), sweeps)
     if np.any(signed_areas(sphere, surface.faces) <= 0):
         raise InputError("the mesh is too irregular to be mapped to a sphere. Remesh it with even triangles.")
