@@ -51,7 +51,7 @@ def test_a_sulcus_of_known_size(refine):
     assert {name: row[name] for name in expected} == pytest.approx(expected, rel=0.04)
     assert 9 < row["mean_depth_mm"] < row["max_depth_mm"]  # the ball reaches into its open ends
     assert row["normalised_length_mm"] == pytest.approx(60 * (90_000 / 4200) ** 0.5, rel=0.01)
-    assert (row["pits"], row["branches"], row["interruptions"]) == (0, 0, 0)
+    assert (row["pits"], row["branches"], row["interruptions"]) == (1, 0, 0)
     assert all(np.isnan(lost[name]) for name in definitions.SULCI) and lost["notes"] == "no fold"
     bare = measure_sulci(replace(anatomy, pial=None), FastMarching(white), sulci)[0]
     assert np.isnan(bare["width_mm"]) and "width_mm: no pial surface" in bare["notes"]

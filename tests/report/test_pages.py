@@ -65,11 +65,11 @@ def test_a_user_turns_the_brain_switches_layers_and_reads_a_name(study, page):
 
 def test_the_group_table_sorts_and_links(study, page):
     page.goto((study / "out/group.html").as_uri())
-    orders = []
-    for _ in range(2):
+    cells = page.locator("#subjects tbody td:nth-child(6)")
+    cells.evaluate_all("(cells) => cells.forEach((cell, row) => (cell.textContent = ['10', '9.5'][row]))")
+    for order in (["9.5", "10"], ["10", "9.5"]):
         page.get_by_role("button", name="template fit").click()
-        orders.append([float(cell) for cell in page.locator("#subjects tbody td:nth-child(6)").all_inner_texts()])
-    assert orders[0][0] < orders[0][1] and orders[1] == orders[0][::-1]
+        assert cells.all_inner_texts() == order
     page.get_by_role("link", name="sub-P01").first.click()
     expect(page.locator("h1")).to_have_text("sub-P01")
 
