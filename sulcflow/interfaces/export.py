@@ -101,7 +101,7 @@ class ExportSkeletons(Export):
                 )
             numbers = skeleton.numbers(mesh.surface.n_vertices)
             names = [UNKNOWN, *(str(curve["name"]) for curve in curves)]
-            results.labels(mesh, name, numbers, names, f"Branch numbers of the {kind} skeleton; 0 off it.")
+            results.labels(mesh, name, numbers, names, f"Branch numbers of the {kind} skeleton; 0 off it.", annot=False)
             results.label(mesh, name, np.flatnonzero(numbers))
             results.curves(mesh, name, curves)
 
@@ -127,7 +127,12 @@ class ExportSulci(Export):
                 results.label(mesh, sulcus.name, sulcus.vertices)
         results.curves(mesh, "sulci", curves, template_fit=link.alignment.fit)
         results.labels(
-            mesh, "sulci", labels, [UNKNOWN, *(sulcus.name for sulcus in sulci)], "The vertices of each named sulcus."
+            mesh,
+            "sulci",
+            labels,
+            [UNKNOWN, *(sulcus.name for sulcus in sulci)],
+            "The vertices of each named sulcus.",
+            annot=False,
         )
 
 

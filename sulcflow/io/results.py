@@ -27,11 +27,15 @@ class Results:
     def sidecar(self, stem: str, description: str, **content: Any) -> None:
         write_json(self.folder / f"{stem}.json", {"Description": description, **content})
 
-    def labels(self, mesh: InputMesh, name: str, labels: Ints, names: Sequence[str], description: str) -> None:
+    def labels(
+        self, mesh: InputMesh, name: str, labels: Ints, names: Sequence[str], description: str, *, annot: bool = True
+    ) -> None:
+        """Lines go without an annot, which takes 8 bytes for every vertex; FreeSurfer gets them as labels."""
         label_files.write_label_gifti(
             self.folder / f"seg-{name}_dseg.label.gii", mesh.to_file(labels), names, self.side
         )
-        label_files.write_annot(self.folder / FREESURFER / "label" / f"{name}.annot", mesh.to_file(labels), names)
+        if annot:
+            label_files.write_annot(self.folder / FREESURFER / "label" / f"{name}.annot", mesh.to_file(labels), names)
         self.sidecar(f"seg-{name}_dseg", description)
 
     def label(self, mesh: InputMesh, name: str, vertices: Ints) -> None:
