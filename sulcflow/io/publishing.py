@@ -77,12 +77,12 @@ def read_record(path: Path) -> dict[str, Any]:
     return record
 
 
-def find_records(folders: list[Path], prefix: str) -> tuple[dict[Path, dict[str, Any]], list[dict[str, Any]]]:
+def find_records(folders: list[Path], prefix: str) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
     """The records of the finished jobs whose names match a glob, and the failures of the others."""
-    records, failures = {}, []
+    records, failures = [], []
     for folder in folders:
         failures += [read_record(path) for path in sorted(folder.glob(f"{prefix}_{FAILURE}"))]
         for path in sorted(folder.glob(f"{prefix}_{RECORD}")):
             if not path.with_name(path.name.replace(RECORD, FAILURE)).exists():
-                records[path] = read_record(path)
+                records.append(read_record(path))
     return records, failures

@@ -38,8 +38,8 @@ def write_subject_report(destination: Destination) -> Path:
     (locks := out / "logs" / "locks").mkdir(parents=True, exist_ok=True)
     with FileLock(locks / f"{destination.page}.lock"):  # so the last job to finish sees all the others
         folders, prefix = ([out], page) if destination.folder == out else (anat_folders(out, page), "*")
-        found, failures = find_records(folders, prefix)
-        records, budget = list(found.values()), _Budget()
+        records, failures = find_records(folders, prefix)
+        budget = _Budget()
         viewers = {r["Name"]: _output(out, r, "desc-sulcflow_viewer.json") for r in records}
         shown = {name: read_json(path) for name, path in viewers.items() if path and budget.allows(path.stat().st_size)}
         methods, references = describe_methods(records)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sulcflow.arrays import Floats, Ints, kernel, unit
-from sulcflow.mesh.chains import CURVE_POINTS
+from sulcflow.mesh.chains import CURVE_POINTS, resample
 from sulcflow.mesh.shapes import icosphere
 from sulcflow.space.description import CURVATURE, DEPTH, POSITION
 from sulcflow.space.grid import LEVEL, RADIUS_MM
@@ -31,6 +31,11 @@ class SampleSpace:
 
     def subset(self, chosen: Ints) -> "SampleSpace":
         return SampleSpace([self.chains[index] for index in chosen], self.features[chosen])
+
+    def distances_to(self, scene: Scene, chain: Ints) -> Floats:
+        """The curve error of each candidate against a chain of the grid."""
+        reference = resample(scene.alignment.features[chain, POSITION]).astype(np.float32)
+        return mean_distances(np.ascontiguousarray(self.features[:, :, POINTS]), reference).mean(1)
 
 
 def point_features(scene: Scene, points: Ints) -> Floats:

@@ -9,7 +9,6 @@ from scipy import sparse
 from scipy.special import log_softmax, ndtr
 
 from sulcflow.arrays import Floats, Ints
-from sulcflow.mesh.chains import resample
 from sulcflow.space.grid import refine
 from sulcflow.sulci.belief import propagate_beliefs
 from sulcflow.sulci.boosting import Boosted, log_potential
@@ -59,8 +58,8 @@ def choose_curves(
     shortlists, evidence = [], []
     for index in present:
         local = log_potential(model.evidence[index].decide(spaces[index].features))
-        if joint:
-            local -= _straying(scene, index, spaces[index]) / _STRAYING_MM
+        if joint and len(border := scene.borders[index]) > 1:
+            local -= spaces[index].distances_to(scene, border) / _STRAYING_MM
         best = np.argsort(-local, kind="stable")[:_SHORTLIST]
         shortlists.append(spaces[index].subset(best))
         evidence.append(log_softmax(local[best]))
@@ -83,15 +82,6 @@ def choose_curves(
 def confidence(choice: Choice, model: SulciModel) -> float:
     """The estimated chance that the curve's error is under ``GOOD_ERROR_MM``."""
     return float(ndtr((np.log(GOOD_ERROR_MM) - choice.hints @ model.error_weights[:-1]) / model.error_weights[-1]))
-
-
-def _straying(scene: Scene, sulcus: int, space: SampleSpace) -> Floats:
-    """The mean distance between each candidate and the labelling's border, if there is one."""
-    if len(border := scene.alignment.features[scene.borders[sulcus], POINTS]) < 2:
-        return np.zeros(len(space.chains))
-    return mean_distances(np.ascontiguousarray(space.features[:, :, POINTS]), resample(border).astype(np.float32)).mean(
-        1
-    )
 
 
 def _least_risk(scene: Scene, sulcus: int, space: SampleSpace, belief: Floats) -> Choice:

@@ -7,11 +7,9 @@ import numpy as np
 
 from sulcflow.arrays import Floats, Ints, mask_of
 from sulcflow.errors import InputError
-from sulcflow.mesh.chains import resample
-from sulcflow.space.description import POSITION
 from sulcflow.space.grid import LEVEL, blur, refine, size_of
 from sulcflow.sulci.boosting import Boosted, boost, stack
-from sulcflow.sulci.candidates import POINTS, RELATION, SampleSpace, corridor, mean_distances, point_features
+from sulcflow.sulci.candidates import RELATION, SampleSpace, corridor, point_features
 from sulcflow.sulci.detection import SulciModel, choose_curves, sample_spaces
 from sulcflow.sulci.protocol import Protocol
 from sulcflow.sulci.scene import Scene
@@ -43,7 +41,7 @@ def practice_spaces(
         whereabouts = learn_whereabouts([scenes[k] for k in others], [curves[k] for k in others], protocol)
         for k in np.flatnonzero(groups == group).tolist():
             for space, truth in zip(sample_spaces(scenes[k], *whereabouts), curves[k], strict=True):
-                error = candidate_errors(scenes[k], space, truth) if len(truth) > 1 else np.empty(0)
+                error = space.distances_to(scenes[k], truth) if len(truth) > 1 else np.empty(0)
                 # Good candidates are few, so they are the likeliest to be kept.
                 rank = error * random.uniform(0.2, 1, len(error))
                 rank[:1] = 0  # the labelling's border, which the confidence must be calibrated with
@@ -51,11 +49,6 @@ def practice_spaces(
                 spaces[k].append(space.subset(kept))
                 errors[k].append(error[kept])
     return spaces, errors
-
-
-def candidate_errors(scene: Scene, space: SampleSpace, truth: Ints) -> Floats:
-    reference = resample(scene.alignment.features[truth, POSITION]).astype(np.float32)
-    return mean_distances(np.ascontiguousarray(space.features[:, :, POINTS]), reference).mean(1)
 
 
 def learn_whereabouts(scenes: Sequence[Scene], curves: Curves, protocol: Protocol) -> tuple[Floats, Boosted, Boosted]:
