@@ -1,3 +1,4 @@
+import fnmatch
 import os
 import resource
 import shutil
@@ -44,6 +45,12 @@ def wait_for(condition):
         time.sleep(0.005)
 
 
+def wait_for_file(process, folder, pattern):
+    """Until a file of this name is below the folder, or the process has ended."""
+    # Engines remove folders as they work. That fails Path.glob, while os.walk passes over them.
+    wait_for(lambda: process.poll() is not None or any(fnmatch.filter(names, pattern) for *_, names in os.walk(folder)))
+
+
 def members(process):
     """The living processes of the session that this one leads."""
     found = []
@@ -78,9 +85,9 @@ def test_bad_subjects_do_not_stop_the_others(small, tmp_path):
 @pytest.mark.parametrize("engine", ["nipype", "pydra"])
 def test_after_kill_9_a_rerun_gives_the_same(small, tmp_path, engine):
     words = (small / "in", tmp_path, "participant", "--engine", engine, "--nprocs", 2)
-    for moment in ("work/**/mesh.npz", "work/**/thin.npy", "sub-*/anat/*.gii"):
+    for folder, pattern in (("work", "mesh.npz"), ("work", "thin.npy"), ("sub-a/anat", "sub-*.gii")):
         process = start(*words)
-        wait_for(lambda: process.poll() is not None or any(tmp_path.glob(moment)))  # noqa: B023
+        wait_for_file(process, tmp_path / folder, pattern)
         process.kill()
         process.communicate()
         wait_for(lambda: not members(process))  # noqa: B023
@@ -94,7 +101,7 @@ def test_after_kill_9_a_rerun_gives_the_same(small, tmp_path, engine):
 
 def test_a_lost_worker_is_an_error_and_no_hang(small, tmp_path):
     process = start(small / "in", tmp_path, "participant", "--nprocs", 1)
-    wait_for(lambda: any(tmp_path.glob("work/**/mesh.npz")))
+    wait_for_file(process, tmp_path / "work", "mesh.npz")
     os.kill(max(set(members(process)) - {process.pid}), signal.SIGKILL)
     output, errors = process.communicate(timeout=300)
     assert process.returncode == 1 and "lack of memory" in errors and "sub-b_hemi-L: done" in output
@@ -102,7 +109,7 @@ def test_a_lost_worker_is_an_error_and_no_hang(small, tmp_path):
 
 def test_ctrl_c_leaves_no_process(small, tmp_path):
     process = start(small / "in", tmp_path, "participant", "--nprocs", 2)
-    wait_for(lambda: any(tmp_path.glob("work/**/mesh.npz")))
+    wait_for_file(process, tmp_path / "work", "mesh.npz")
     os.killpg(process.pid, signal.SIGINT)
     errors = process.communicate(timeout=60)[1]
     assert process.returncode == 130 and "Traceback" not in errors and not members(process)
