@@ -72,6 +72,9 @@ def find_scans(
     scans = _select(scans, "subject", wanted)
     scans = _select(scans, "session", {bids_label(label.removeprefix("ses-")) for label in sessions})
     _refuse_collisions(scans)
+    if others := [other for other in places if other != place and any(other.glob("*/surf"))]:
+        choice = f"The surfaces in {place} were used, and not those in {others[0]}. Choose with --fs-subjects-dir."
+        scans = [replace(scan, warnings=(*scan.warnings, choice)) for scan in scans]
     return sorted(scans, key=lambda scan: (scan.subject, scan.session))
 
 

@@ -53,6 +53,15 @@ def test_freesurfer_inside_a_bids_dataset(tmp_path, place):
     assert found(tmp_path, subjects_dir=subjects(tmp_path / "elsewhere", "bert")) == {"sub-bert": "bert"}
 
 
+def test_a_choice_between_two_reconstructions_is_not_silent(tmp_path):
+    subjects(tmp_path / "derivatives/freesurfer-6.0", "sub-01")
+    assert not find_scans(tmp_path)[0].warnings
+    newer = subjects(tmp_path / "derivatives/freesurfer-7.4", "sub-01")
+    (warning,) = find_scans(tmp_path)[0].warnings
+    assert f"freesurfer-6.0 were used, and not those in {newer}" in warning
+    assert not find_scans(tmp_path, subjects_dir=newer)[0].warnings
+
+
 def test_smriprep_without_freesurfer(tmp_path):
     stem = "sub-01/ses-a/anat/sub-01_ses-a_hemi-L_"
     endings = (
