@@ -5,7 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +23,7 @@ Key = tuple[str, str, str]  # subject, session and side
 class Finished:
     key: Key
     stem: Path  # the folder, and the start of the files' names
-    endings: set[str]
+    endings: frozenset[str]
 
     def path(self, ending: str) -> Path:
         return self.stem.with_name(f"{self.stem.name}_{ending}")
@@ -40,10 +40,19 @@ class Finished:
 
     @cached_property
     def provenance(self) -> dict[str, Any]:
-        """From the sidecar of its first table; all of a job's are the same."""
+        """Without the sources. It comes from the sidecar of its first table; all of a job's are the same."""
         path = self.path(min(ending for ending in self.endings if ending.endswith("_morph.tsv"))).with_suffix(".json")
         with parsing(path, "one of sulcflow's sidecars"):
-            return dict(read_record(path)["Provenance"])
+            return _parsed(json.dumps(read_record(path)["Provenance"] | {"SourceFiles": []}))
+
+
+# Most hemispheres agree in these, and a large study would not fit in memory with a copy for each.
+_parsed = cache(json.loads)
+
+
+@cache
+def _shared(endings: frozenset[str]) -> frozenset[str]:
+    return endings
 
 
 def find_results(out: Path) -> tuple[list[Finished], dict[Key, str]]:
@@ -57,7 +66,7 @@ def find_results(out: Path) -> tuple[list[Finished], dict[Key, str]]:
             if FAILURE in endings:
                 failures[key] = read_record(folder / f"{prefix}_{FAILURE}")["Reason"]
             elif any(ending.endswith("_morph.tsv") for ending in endings):
-                finished.append(Finished(key, folder / prefix, endings))
+                finished.append(Finished(key, folder / prefix, _shared(frozenset(endings))))
     return sorted(finished, key=lambda result: result.key), failures
 
 

@@ -13,7 +13,7 @@ from sulcflow.io.curves import write_curves, write_polylines
 from sulcflow.io.files import write_json
 from sulcflow.io.layout import FREESURFER, safe_file_name
 from sulcflow.io.surfaces import InputMesh
-from sulcflow.io.tables import read_table, write_table
+from sulcflow.io.tables import format_cell, read_table, write_cells, write_table
 from sulcflow.io.volumes import write_volume
 
 
@@ -70,8 +70,8 @@ class Results:
 
     def lookup_table(self, stem: str, names: Sequence[str]) -> None:
         """The names of a label volume's numbers, from 1."""
-        write_table(
+        write_cells(
             self.folder / f"{stem}.tsv",
-            [{"index": k + 1, "name": name} for k, name in enumerate(names)],
             ["index", "name"],
+            ([str(k), format_cell(name)] for k, name in enumerate(names, 1)),
         )

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from sulcflow.errors import InputError
-from sulcflow.io.files import write_text
+from sulcflow.io.files import atomic
 from sulcflow.io.text import read_text
 
 MISSING = "n/a"
@@ -70,15 +70,18 @@ def read_table(path: Path) -> list[dict[str, str]]:
         return list(csv.DictReader(stream, delimiter="\t"))
 
 
-def write_table(path: Path, rows: Iterable[Mapping[str, Any]], columns: Sequence[str] | None = None) -> Path:
-    if columns is None:
-        rows = list(rows)
-        columns = list(dict.fromkeys(name for row in rows for name in row))
-    text = io.StringIO()
-    writer = csv.writer(text, delimiter="\t", lineterminator="\n")
-    writer.writerow(map(format_cell, columns))
-    writer.writerows([format_cell(row.get(name)) for name in columns] for row in rows)
-    return write_text(path, text.getvalue())
+def write_table(path: Path, rows: Sequence[Mapping[str, Any]]) -> Path:
+    columns = list(dict.fromkeys(name for row in rows for name in row))
+    return write_cells(path, columns, ([format_cell(row.get(name)) for name in columns] for row in rows))
+
+
+def write_cells(path: Path, columns: Sequence[str], rows: Iterable[Sequence[str]]) -> Path:
+    """The cells of ``rows`` must have passed ``format_cell``."""
+    with atomic(path) as partial, partial.open("w", encoding="utf-8", newline="") as stream:
+        writer = csv.writer(stream, delimiter="\t", lineterminator="\n")
+        writer.writerow(map(format_cell, columns))
+        writer.writerows(rows)
+    return path
 
 
 def format_cell(value: Any) -> str:

@@ -17,7 +17,7 @@ from sulcflow.measures.anatomy import Row
 from sulcflow.measures.cohort import KEYS
 from sulcflow.measures.quality import LEAST_COHORT
 from sulcflow.report.group import write_group_report
-from sulcflow.workflows.group_tables import GroupTables, key_columns
+from sulcflow.workflows.group_tables import key_columns, write_group_tables
 from sulcflow.workflows.runner import Run
 from sulcflow.workflows.sulcus_maps import write_sulcus_maps
 
@@ -62,11 +62,12 @@ def run_group(
     shared: dict[str, Any] = {"Parameters": {}, "ModelDigest": None} if mixed else results[0].provenance
     provenance = describe_provenance(filter(None, [participants]), shared["Parameters"], shared["ModelDigest"])
     with replacing(out / "group", _OUR_FILES) as folder:
-        tables = GroupTables(folder, results, people, provenance)
-        long, quality = tables.write_all(status)
+        spread, quality = write_group_tables(folder, results, status, people, provenance)
         write_sulcus_maps(folder, [r for r in results if r.provenance["ModelDigest"] == digest], model, provenance)
         outputs = [{"Path": f"group/{path.name}", "SHA256": sha256(path)} for path in sorted(folder.iterdir())]
-    write_group_report(out, warnings=warnings, status=status, quality=quality, tables=long, records=_examples(results))
+    write_group_report(
+        out, warnings=warnings, status=status, quality=quality, spread=spread, records=_examples(results)
+    )
     with run.recording() as record:
         record({"Name": "group", "Provenance": provenance, "Outputs": outputs})
     return warnings

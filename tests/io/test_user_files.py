@@ -10,11 +10,12 @@ from sulcflow.gyri import Gyrus
 from sulcflow.io.config import read_config
 from sulcflow.io.curves import read_curves
 from sulcflow.io.definitions import read_corrections, read_gyri
+from sulcflow.io.growing_table import growing_table
 from sulcflow.io.manifest import DEFAULT_GYRI, DEFAULT_MODEL, DEFAULT_PROTOCOL
 from sulcflow.io.models import Model
 from sulcflow.io.participants import read_participants
 from sulcflow.io.protocol import read_protocol
-from sulcflow.io.tables import format_cell
+from sulcflow.io.tables import format_cell, read_table
 from sulcflow.mesh.repair import repair
 
 
@@ -137,3 +138,14 @@ def test_a_damaged_model_is_refused(tmp_path):
     (folder / "sulci.npz").write_bytes((folder / "sulci.npz").read_bytes()[:-1])
     with pytest.raises(InputError, match="sulci.npz.*checksum"):
         _ = Model(folder).sulci
+
+
+def test_a_growing_table_fills_in_columns_that_come_late(tmp_path):
+    with growing_table(tmp_path) as table:
+        table.extend([{"id": 'a,"b"', "x": 1.5}, {"id": "=c", "y": 2}])
+        table.write(tmp_path / "t.tsv", ["size"], lambda cells: [len(cells[0])])
+    assert read_table(tmp_path / "t.tsv") == [
+        {"id": 'a,"b"', "x": "1.5", "y": "n/a", "size": "5"},
+        {"id": "'=c", "x": "n/a", "y": "2", "size": "3"},
+    ]
+    assert [path.name for path in tmp_path.iterdir()] == ["t.tsv"]
