@@ -62,6 +62,24 @@ def warped(points, amplitude_mm, seed, wavelength_mm=90):
     return points + waves @ random.normal(0, amplitude_mm / 2, (8, 3))
 
 
+def truncated(surface, kept):
+    """The largest piece of the kept vertices, with a flat lid on each cut."""
+    while True:
+        pieces = surface.pieces(kept)
+        kept = pieces == np.bincount(pieces[kept]).argmax()
+        rim = surface.faces[kept[surface.faces].sum(1) == 2]
+        pinched = kept & surface.grow(~kept) & (np.bincount(rim.ravel(), minlength=len(kept)) != 2)
+        if not pinched.any():
+            break
+        kept = kept & ~pinched
+    vertices, onto, pieces = surface.vertices.copy(), np.arange(len(kept)), surface.pieces(kept)
+    for lost in (pieces == piece for piece in np.unique(pieces[~kept])):
+        onto[lost] = lost.argmax()
+        vertices[lost] = vertices[surface.grow(lost) & kept].mean(0)
+    used, faces = np.unique(onto[surface.faces[kept[surface.faces].sum(1) >= 2]], return_inverse=True)
+    return Surface(vertices[used], faces.reshape(-1, 3))
+
+
 @cache
 def fsaverage(name="white_left"):
     return read_surface(Path(fetch_surf_fsaverage("fsaverage5")[name])).surface

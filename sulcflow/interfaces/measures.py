@@ -66,6 +66,8 @@ class MeasureHemisphere(Export):
             modelled = ("scn", "sulci", "gyri", "lobes") if self.has("sulci") else ("scn",)
             for row in (row for name in modelled for row in tables.get(name, [])):
                 row["notes"] = "; ".join(filter(None, ["the shape fits the template badly", row["notes"]]))
+                if "confidence" in row:  # it is calibrated on sound brains, and can stay high on such a shape
+                    row["confidence"] = np.nan
         for name, rows in tables.items():
             if rows:
                 results.table(

@@ -5,8 +5,9 @@ import nibabel as nib
 import numpy as np
 import pytest
 from running import read_json, rows, sulcflow, write_mesh
-from shapes import fsaverage, warped
+from shapes import fsaverage, truncated, warped
 
+from sulcflow.io.surfaces import read_surface
 from sulcflow.mesh import smooth
 
 
@@ -78,27 +79,18 @@ def test_mixing_is_refused_unless_allowed(cohort, change, named):
 
 
 def test_damaged_brains_rank_worst(data, tmp_path):
-    from sulcflow.io.surfaces import read_surface
-
-    good = [
-        data / "subjects" / name
-        for name in ("S1/surf/lh.white", "subject1/surf/lh.white", "OAS1_0001_MR1/surf/lh.white")
-    ]
-    for number, surface in enumerate(
-        [*(read_surface(path).surface for path in (*good, data / "brainvisa/hemi-L_white.surf.gii"))]
-    ):
-        write_mesh(tmp_path / f"in/good{number}/surf/lh.white", surface)
+    good = [f"subjects/{name}/surf/lh.white" for name in ("S1", "subject1", "OAS1_0001_MR1")]
+    for number, name in enumerate([*good, "brainvisa/hemi-L_white.surf.gii"]):
+        write_mesh(tmp_path / f"in/good{number}/surf/lh.white", surface := read_surface(data / name).surface)
     write_mesh(tmp_path / "in/good4/surf/rh.white", read_surface(data / "brainvisa/hemi-R_white.surf.gii").surface)
-    points, cut = surface.vertices, np.percentile(surface.vertices[:, 1], 25)
-    squashed = np.column_stack(
-        [points[:, 0], np.maximum(points[:, 1], cut + 0.05 * (points[:, 1] - cut)), points[:, 2]]
-    )
-    for name, vertices in {
-        "warped": warped(points, 12, 0),
-        "truncated": squashed,
-        "smoothed": smooth(surface, points, 5.0),
-    }.items():
-        write_mesh(tmp_path / f"in/{name}/surf/lh.white", surface, vertices)
+    points = surface.vertices
+    damaged = {
+        "warped": surface.moved(warped(points, 12, 0)),
+        "truncated": truncated(surface, points[:, 1] > np.percentile(points[:, 1], 25)),
+        "smoothed": surface.moved(smooth(surface, points, 5.0)),
+    }
+    for name, mesh in damaged.items():
+        write_mesh(tmp_path / f"in/{name}/surf/lh.white", mesh)
     sulcflow(tmp_path / "in", tmp_path / "out", "participant", "--workflows", "scn", "--nprocs", 2)
     sulcflow(tmp_path / "in", tmp_path / "out", "group")
     ranked = rows(tmp_path / "out/group/desc-hemisphere_qc.tsv")
@@ -116,4 +108,7 @@ def test_a_shape_that_fits_badly_is_flagged_everywhere(tmp_path):
     assert read_json(tmp_path / "out/sub-odd/anat/sub-odd_hemi-L_seg-scn_dseg.json")["PoorFit"] is True
     assert "fits the template badly" in (tmp_path / "out/sub-odd.html").read_text()
     assert rows(tmp_path / "out/group/desc-hemisphere_qc.tsv")[0]["outlier"] == "1"
-    assert all("badly" in row["notes"] for row in rows(tmp_path / "out/group/desc-scn_morph.tsv"))
+    assert all(
+        "badly" in row["notes"] and row["confidence"] == "n/a"
+        for row in rows(tmp_path / "out/group/desc-scn_morph.tsv")
+    )
