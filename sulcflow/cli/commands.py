@@ -27,13 +27,13 @@ def participant(options: Namespace) -> int:
 
 def surface(options: Namespace) -> int:
     files = {name: getattr(options, name) for name in ("pial", "thickness", "cortex")}
-    return _run(
-        [plan_surface(options.input, options.out, surface_settings(options), side=options.hemi, **files)], options
+    return _run_alone(
+        plan_surface(options.input, options.out, surface_settings(options), side=options.hemi, **files), options
     )
 
 
 def volume(options: Namespace) -> int:
-    return _run([plan_volume(options.input, options.out, read_settings(options), options.labels)], options)
+    return _run_alone(plan_volume(options.input, options.out, read_settings(options), options.labels), options)
 
 
 def group(options: Namespace) -> int:
@@ -108,9 +108,14 @@ def _start(options: Namespace, out: Path) -> Run:
     )
 
 
-def _run(jobs: Sequence[Job], options: Namespace) -> int:
+def _run_alone(job: Job, options: Namespace) -> int:
+    """One file's outputs may go into any folder, even another dataset's."""
     if not is_foreign_dataset(options.out):
         describe_dataset(options.out)
+    return _run([job], options)
+
+
+def _run(jobs: Sequence[Job], options: Namespace) -> int:
     run = _start(options, options.out)
     if options.use_plugin:
         from sulcflow.workflows.cluster import read_plugin, run_with_plugin
