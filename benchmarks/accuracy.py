@@ -26,7 +26,7 @@ from sulcflow.io.definitions import read_gyri
 from sulcflow.io.manifest import DEFAULT_GYRI
 from sulcflow.io.models import Model
 from sulcflow.io.surfaces import read_surface
-from sulcflow.io.vertex_data import read_annotation
+from sulcflow.io.vertex_data import read_annotation, renumber
 from sulcflow.measures.accuracy import border_points, dice
 from sulcflow.mesh import Surface, mean_curvature
 from sulcflow.mesh.borders import trace_borders
@@ -107,7 +107,7 @@ def other_brains(data: Path, evaluation: Path) -> None:
     surface = read_surface(data / "subjects/subject1/surf/lh.white").surface
     found = register(surface).label()
     truth, names = read_annotation(data / "subjects/subject1/label/lh.aparc.DKTatlas.annot", surface.n_vertices)
-    truth = np.array([found.regions.index(name) for name in names])[truth]
+    truth = renumber(truth, names, found.regions)
     show("Dice with FreeSurfer's DKT labels on subject1", f"{dice(surface, found.labels, truth, 32)[1:].mean():.3f}")
     same, order = np.arange(surface.n_vertices), np.random.default_rng(0).permutation(surface.n_vertices)
     decimated = repair(*cat_surf.reduce_mesh(surface.vertices.copy(), surface.faces.copy(), 64_000)).surface

@@ -12,6 +12,8 @@ from sulcflow.parameters import DEFAULTS, Parameters
 from sulcflow.scn.labeling import Labeling, label_mesh, region_probabilities
 from sulcflow.space.description import describe
 from sulcflow.space.registration import Correspondence, align
+from sulcflow.sulci.candidates import SampleSpace
+from sulcflow.sulci.detection import sample_spaces
 from sulcflow.sulci.scene import Scene, build_scene
 from sulcflow.sulci.tracing import Sulcus, detect_sulci
 
@@ -22,6 +24,7 @@ class Registered:
 
     link: Correspondence
     model: Model
+    estimate: Floats | None = None  # the regions' probabilities, if they are known already
 
     @property
     def side(self) -> str:
@@ -40,7 +43,9 @@ class Registered:
     def sulci(self, *, detection: str = DEFAULTS.detection) -> list[Sulcus]:
         """The model's sulci, in the order of its protocol."""
         joint = Parameters(detection=detection).detection == "joint"
-        return detect_sulci(self.link, self.solver, self.scene, self.model.sulci, self.model.protocol, joint=joint)
+        return detect_sulci(
+            self.link, self.solver, self.scene, self.spaces, self.model.sulci, self.model.protocol, joint=joint
+        )
 
     @cached_property
     def solver(self) -> FastMarching:
@@ -48,11 +53,15 @@ class Registered:
 
     @cached_property
     def probabilities(self) -> Floats:
-        return self._estimate(DEFAULTS.labeling)
+        return self._estimate(DEFAULTS.labeling) if self.estimate is None else self.estimate
 
     @cached_property
     def scene(self) -> Scene:
         return build_scene(self.link.alignment, self.probabilities, self.model.labeling.regions, self.model.protocol)
+
+    @cached_property
+    def spaces(self) -> list[SampleSpace]:
+        return sample_spaces(self.scene, self.model.sulci.locations, self.model.sulci.starts, self.model.sulci.ends)
 
     def _estimate(self, variant: str) -> Floats:
         # Rounded as the workflows store them, so that both ways give the same result.

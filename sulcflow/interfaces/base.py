@@ -34,6 +34,10 @@ def existing(description: str) -> Any:
     return File(exists=True, desc=description)
 
 
+def files(description: str, **options: Any) -> Any:
+    return traits.List(File(exists=True), desc=description, **options)
+
+
 def parameter(name: str) -> Any:
     """The input for one of ``Parameters``."""
     spec = next(spec for spec in fields(Parameters) if spec.name == name)
@@ -116,6 +120,9 @@ class Step(SimpleInterface):
     def record(self, name: str, kind: type[_Record]) -> _Record:
         return load_record(self.path(name), kind)
 
+    def records(self, name: str, kind: type[_Record]) -> list[_Record]:
+        return [load_record(path, kind) for path in getattr(self.inputs, name)]
+
     def optional(self, name: str, kind: type[_Record]) -> _Record | None:
         return self.record(name, kind) if self.has(name) else None
 
@@ -128,7 +135,7 @@ class Step(SimpleInterface):
 
     @property
     def solver(self) -> FastMarching:
-        return _solver(self.mesh.surface)
+        return FastMarching(self.mesh.surface)
 
     @property
     def model(self) -> Model:
@@ -152,11 +159,6 @@ def _version(path: str) -> tuple[str, int]:
 @lru_cache(maxsize=1)
 def _load_mesh(path: str, modified: int) -> InputMesh:
     return load_record(path, InputMesh)
-
-
-@lru_cache(maxsize=1)
-def _solver(surface: Surface) -> FastMarching:
-    return FastMarching(surface)
 
 
 @lru_cache(maxsize=1)

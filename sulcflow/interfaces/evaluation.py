@@ -6,24 +6,22 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from nipype.interfaces.base import File, traits
+from nipype.interfaces.base import traits
 
 from sulcflow.arrays import Ints
 from sulcflow.hemisphere import Registered
-from sulcflow.interfaces.base import Inputs, MeshInputs, ModelInputs, Step, required, text
+from sulcflow.interfaces.base import Inputs, MeshInputs, ModelInputs, Step, files, required, text
 from sulcflow.io.curves import read_vertex_lines
 from sulcflow.io.files import write_json
 from sulcflow.io.tables import write_table
 from sulcflow.io.text import read_json
-from sulcflow.io.vertex_data import read_annotation
+from sulcflow.io.vertex_data import read_annotation, renumber
 from sulcflow.measures.accuracy import border_points
 from sulcflow.measures.evaluation import best_candidate_error, border_distances, score_regions, score_sulci
 from sulcflow.mesh.chains import smooth_points
 from sulcflow.scn.labeling import VARIANTS
 from sulcflow.space.description import Description
 from sulcflow.space.registration import Correspondence, align
-from sulcflow.sulci.candidates import POINTS, mean_distances
-from sulcflow.sulci.detection import sample_spaces
 from sulcflow.sulci.scene import curves_on_grid
 
 _QUANTILES = (50, 70, 90)
@@ -33,7 +31,7 @@ _BEST_ON_GRID = 10
 class _ScoreInputs(MeshInputs, ModelInputs):
     description = required("from DescribeShape")
     annotation = required("the true labels")
-    curves = traits.List(File(exists=True), usedefault=True, desc="the user's true curves")
+    curves = files("the user's true curves", usedefault=True)
     curve_names = text("the files' names, which can name sulci and so belong in the hash")
     uses_curves = traits.Bool(
         False, usedefault=True, desc="whether the user's curves, and not the labels, are the truth"
@@ -50,7 +48,7 @@ class ScoreHemisphere(Step):
         hemisphere = Registered(Correspondence(surface, description.sphere, align(description, model.template)), model)
         labels, names = read_annotation(self.path("annotation"), len(self.mesh.from_input))
         regions = list(dict.fromkeys([*model.labeling.regions, *names]))
-        truth = np.array([regions.index(name) for name in names])[labels[self.mesh.to_input]]
+        truth = renumber(labels[self.mesh.to_input], names, regions)
         scores: dict[str, Any] = {"regions": [], "borders": {}, "sulci": []}
         for variant in VARIANTS:
             labeling = hemisphere.label(labeling=variant)
@@ -65,25 +63,21 @@ class ScoreHemisphere(Step):
         return write_json(folder / "scores.json", scores, compact=True)
 
     def _score_sulci(self, hemisphere: Registered, truth: Ints, regions: list[str]) -> list[dict[str, Any]]:
-        model, protocol, link, scene = self.model, self.model.protocol, hemisphere.link, hemisphere.scene
+        protocol, link, scene = self.model.protocol, hemisphere.link, hemisphere.scene
         grid_points, vertices = link.grid_on_mesh.sample(link.surface.vertices), link.surface.vertices
         given = [line for path in self.inputs.curves for line in read_vertex_lines(Path(path), self.mesh)]
         derived = curves_on_grid(scene.solver, link.alignment, link.labels_to_grid(truth), regions, protocol)
-        spaces = sample_spaces(scene, model.sulci.locations, model.sulci.starts, model.sulci.ends)
         references, extra = {}, {}
-        for sulcus, chain, space in zip(protocol.sulci, derived, spaces, strict=True):
+        for sulcus, chain, space in zip(protocol.sulci, derived, hemisphere.spaces, strict=True):
             if self.inputs.uses_curves:
                 kind, reference = "curve", vertices[[v for name, line in given if name == sulcus.name for v in line]]
             elif sulcus.through:
                 kind, reference = "derived", grid_points[chain]
             else:
                 kind, reference = "border", border_points(link.surface, truth, regions, sulcus)
-            near = range(len(space.chains))
+            near = list(range(len(space.chains)))
             if len(chain) and not self.inputs.uses_curves:
-                errors = mean_distances(
-                    np.ascontiguousarray(space.features[:, :, POINTS]), link.alignment.features[chain, POINTS].copy()
-                )
-                near = errors.mean(1).argsort()[:_BEST_ON_GRID]
+                near = space.distances_to(scene, chain).argsort()[:_BEST_ON_GRID].tolist()
             best = best_candidate_error([smooth_points(grid_points[space.chains[k]]) for k in near], reference)
             references[sulcus.name], extra[sulcus.name] = reference, {"reference": kind, "best_candidate_mm": best}
         return [
@@ -94,7 +88,7 @@ class ScoreHemisphere(Step):
 
 
 class _SummaryInputs(Inputs):
-    scores = traits.List(File(exists=True), mandatory=True, desc="from ScoreHemisphere")
+    scores = files("from ScoreHemisphere", mandatory=True)
     keys = traits.Any(mandatory=True, desc="the first columns of each hemisphere's rows")
     folder = text("where the tables go")
 

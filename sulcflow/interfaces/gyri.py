@@ -4,12 +4,12 @@ from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
-from nipype.interfaces.base import File, traits
+from nipype.interfaces.base import traits
 
 from sulcflow.errors import InputError, about
 from sulcflow.gyri import Parcellation, Projector, parcellate
 from sulcflow.gyri.ribbon import label_ribbon
-from sulcflow.interfaces.base import MeshInputs, Step, parameter, required, text
+from sulcflow.interfaces.base import MeshInputs, Step, files, parameter, required, text
 from sulcflow.io.archive import save_record
 from sulcflow.io.curves import holds_voxels, read_curves, read_vertex_lines, read_voxel_sulci, write_curves
 from sulcflow.io.definitions import read_gyri
@@ -17,9 +17,9 @@ from sulcflow.io.volumes import GREY_MATTER, read_segmentation, select_object, w
 
 
 class _CollectInputs(MeshInputs):
-    sources = traits.List(File(exists=True), mandatory=True, desc="curves files, .label files, or bottom voxels")
+    sources = files("curves files, .label files, or bottom voxels", mandatory=True)
     source_names = text("the files' names, which can name sulci and so belong in the hash")
-    names_tables = traits.List(File(exists=True), desc="the tables beside label volumes")
+    names_tables = files("the tables beside label volumes")
     projection = parameter("projection")
     curvature_weight_mm2 = parameter("curvature_weight_mm2")
     depth_weight = parameter("depth_weight")

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 from nibabel.affines import apply_affine
-from nipype.interfaces.base import File, traits
+from nipype.interfaces.base import traits
 from scipy.spatial import KDTree
 
 from sulcflow.arrays import Floats
-from sulcflow.interfaces.base import Inputs, Step, parameter, required
+from sulcflow.interfaces.base import Inputs, Step, files, parameter, required
 from sulcflow.interfaces.export import Export
 from sulcflow.io.archive import save_record
 from sulcflow.io.curves import write_voxel_sulci
@@ -54,7 +54,7 @@ class ComputeImportance(Step):
 
 class _AnalyseInputs(Inputs):
     importance = required("from ComputeImportance")
-    meshes = traits.List(File(exists=True), usedefault=True, desc="white surfaces to sample the classifier on")
+    meshes = files("white surfaces to sample the classifier on", usedefault=True)
     sides = traits.List(traits.Enum("L", "R"), usedefault=True, desc="the side of each")
     tau_mm = parameter("tau_mm")
     tau_noise_mm = parameter("tau_noise_mm")

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
+from sulcflow.hemisphere import Registered
 from sulcflow.interfaces.base import MeshInputs, ModelInputs, SpaceInputs, Step, parameter, required
 from sulcflow.io.curves import read_sulci, sulcus_entry, write_curves
 from sulcflow.io.definitions import read_corrections
 from sulcflow.mesh import mean_curvature
-from sulcflow.sulci.scene import build_scene
-from sulcflow.sulci.tracing import CURVATURE_SCALE_MM, correct_sulcus, detect_sulci
+from sulcflow.sulci.tracing import CURVATURE_SCALE_MM, correct_sulcus
 
 
 class _DetectInputs(SpaceInputs, ModelInputs):
@@ -21,11 +21,8 @@ class DetectSulci(Step):
     input_spec = _DetectInputs
 
     def compute(self, folder: Path) -> Path:
-        model = self.model
-        scene = build_scene(self.link.alignment, self.array("probabilities"), model.labeling.regions, model.protocol)
-        sulci = detect_sulci(
-            self.link, self.solver, scene, model.sulci, model.protocol, joint=self.inputs.detection == "joint"
-        )
+        hemisphere = Registered(self.link, self.model, self.array("probabilities"))
+        sulci = hemisphere.sulci(detection=self.inputs.detection)
         return write_curves(folder / "sulci.json", list(map(sulcus_entry, sulci)))
 
 

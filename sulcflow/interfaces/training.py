@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from nipype.interfaces.base import File, traits
+from nipype.interfaces.base import traits
 
 from sulcflow.arrays import Ints
 from sulcflow.errors import InputError, about
-from sulcflow.interfaces.base import FileOutput, Inputs, Step, existing, required, save_array, text
+from sulcflow.interfaces.base import FileOutput, Inputs, Step, existing, files, required, save_array, text
 from sulcflow.io.archive import load_record, save_record
 from sulcflow.io.curves import read_vertex_lines
 from sulcflow.io.files import write_json
@@ -18,7 +18,7 @@ from sulcflow.io.models import write_model
 from sulcflow.io.protocol import protocol_content, read_protocol
 from sulcflow.io.surfaces import InputMesh
 from sulcflow.io.text import read_json
-from sulcflow.io.vertex_data import UNKNOWN, read_annotation
+from sulcflow.io.vertex_data import UNKNOWN, read_annotation, renumber
 from sulcflow.scn.labeling import train_labeling
 from sulcflow.space.description import Description
 from sulcflow.space.registration import Alignment, Correspondence
@@ -44,23 +44,19 @@ class Cohort:
         return self.subjects % _GROUPS
 
 
-def _files(description: str, **options: Any) -> Any:
-    return traits.List(File(exists=True), desc=description, **options)
-
-
 class _ShapeInputs(Inputs):
-    meshes = _files("from LoadSurface", mandatory=True)
-    descriptions = _files("from DescribeShape", mandatory=True)
+    meshes = files("from LoadSurface", mandatory=True)
+    descriptions = files("from DescribeShape", mandatory=True)
 
 
 class _TemplateInputs(_ShapeInputs):
-    annotations = _files("each hemisphere's labels", mandatory=True)
+    annotations = files("each hemisphere's labels", mandatory=True)
     sides = traits.List(traits.Enum("L", "R"), mandatory=True)
     subjects = traits.List(traits.Int, mandatory=True, desc="the same number for the hemispheres of one person")
 
 
 class _TemplateOutputs(FileOutput):
-    alignments = _files("of each hemisphere to the template of the other subjects")
+    alignments = files("of each hemisphere to the template of the other subjects")
     cohort = existing("the labels in the common space")
 
 
@@ -72,7 +68,7 @@ class LearnTemplate(Step):
 
     def compute(self, folder: Path) -> dict[str, Any]:
         inputs = self.inputs
-        meshes = [load_record(path, InputMesh) for path in inputs.meshes]
+        meshes, descriptions = self.records("meshes", InputMesh), self.records("descriptions", Description)
         annotations = [
             read_annotation(Path(path), len(mesh.from_input))
             for path, mesh in zip(inputs.annotations, meshes, strict=True)
@@ -85,9 +81,8 @@ class LearnTemplate(Step):
                     f"{inputs.annotations[index]}: it has {len(names) - 1} of the {len(regions) - 1} regions. "
                     "Give at least two regions, under the same names in all hemispheres."
                 )
-            labels = np.array([regions.index(name) for name in names])[labels[mesh.to_input]]
-            description = load_record(inputs.descriptions[index], Description)
-            examples.append(Labelled(mesh.surface, description, labels, inputs.sides[index], subjects[index]))
+            labels = renumber(labels[mesh.to_input], names, regions)
+            examples.append(Labelled(mesh.surface, descriptions[index], labels, inputs.sides[index], subjects[index]))
         template, alignments = learn_template(examples)
         for path, side, alignment in zip(inputs.annotations, inputs.sides, alignments, strict=True):
             with about(path):
@@ -104,7 +99,7 @@ class LearnTemplate(Step):
 
 
 class _CohortInputs(Inputs):
-    alignments = _files("from LearnTemplate", mandatory=True)
+    alignments = files("from LearnTemplate", mandatory=True)
     cohort = required("from LearnTemplate")
 
 
@@ -119,10 +114,7 @@ class LearnLabeling(Step):
     output_spec = _LabelingOutputs
 
     def compute(self, folder: Path) -> dict[str, Any]:
-        cohort, alignments = (
-            self.record("cohort", Cohort),
-            [load_record(path, Alignment) for path in self.inputs.alignments],
-        )
+        cohort, alignments = self.record("cohort", Cohort), self.records("alignments", Alignment)
         model, unseen = train_labeling(alignments, cohort.labels, cohort.regions, cohort.subjects, cohort.groups)
         return {
             "out_file": save_record(folder / "labeling.npz", model, compress=True),
@@ -136,7 +128,7 @@ class _SulciInputs(_CohortInputs, _ShapeInputs):
     is_default = traits.Bool(
         False, usedefault=True, desc="whether the protocol may give way to the labels and the curves"
     )
-    curves = traits.List(_files(""), usedefault=True, desc="the user's curves files or .label files of each hemisphere")
+    curves = traits.List(files(""), usedefault=True, desc="the user's curves files or .label files of each hemisphere")
     curve_names = text("the files' names, which can name sulci and so belong in the hash")
 
 
@@ -151,10 +143,7 @@ class LearnSulci(Step):
     output_spec = _SulciOutputs
 
     def compute(self, folder: Path) -> dict[str, Any] | None:
-        cohort, alignments = (
-            self.record("cohort", Cohort),
-            [load_record(path, Alignment) for path in self.inputs.alignments],
-        )
+        cohort, alignments = self.record("cohort", Cohort), self.records("alignments", Alignment)
         given = self._given_curves(alignments)
         if not (protocol := self._protocol(cohort, alignments, given)):
             self.warn(

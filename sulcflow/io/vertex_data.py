@@ -1,6 +1,7 @@
 """Read what belongs to a mesh's vertices: overlays, annotations and labels."""
 
 import struct
+from collections.abc import Sequence
 from pathlib import Path
 
 import nibabel as nib
@@ -66,7 +67,12 @@ def read_annotation(path: Path, n_vertices: int) -> tuple[Ints, list[str]]:
             )
         found.append(owners[0] if owners else UNKNOWN)
     names = [UNKNOWN, *sorted(set(found) - {UNKNOWN})]
-    return np.array([names.index(name) for name in found])[inverse], names
+    return renumber(inverse, found, names), names
+
+
+def renumber(labels: Ints, names: Sequence[str], regions: Sequence[str]) -> Ints:
+    """Labels that count in ``names``, as numbers of the same names in ``regions``."""
+    return np.array([regions.index(name) for name in names])[labels]
 
 
 def read_label(path: Path, n_vertices: int) -> Ints:

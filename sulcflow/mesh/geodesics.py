@@ -1,14 +1,17 @@
 """Geodesic distances, Voronoi labels and paths by fast marching (Kimmel and Sethian 1998)."""
 
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from sulcflow.arrays import Floats, Ints, Mask, as_int64, kernel, mask_of
 from sulcflow.errors import InputError
 from sulcflow.mesh.heap import pop, sift_up
-from sulcflow.mesh.stencils import build_stencils, distance_between
+from sulcflow.mesh.stencils import Stencils, build_stencils, distance_between
 from sulcflow.mesh.surface import Surface
+
+_stencils: "WeakKeyDictionary[Surface, Stencils]" = WeakKeyDictionary()
 
 
 class Front(NamedTuple):
@@ -24,7 +27,9 @@ class FastMarching:
 
     def __init__(self, surface: Surface) -> None:
         self.surface = surface
-        self._stencils = build_stencils(surface)
+        if surface not in _stencils:
+            _stencils[surface] = build_stencils(surface)
+        self._stencils = _stencils[surface]
         self._unit_cost = np.ones(surface.n_vertices)
         self._everywhere = np.ones(surface.n_vertices, dtype=bool)
 

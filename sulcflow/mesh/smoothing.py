@@ -12,6 +12,7 @@ from sulcflow.mesh.surface import Surface
 
 INFLATION_MM = 14.0
 _LANES = 3  # the kernel smooths three columns for about the price of one
+_WIDE = 9  # from this many columns of single precision on, it pays to take whole rows at a time
 
 _operators: "WeakKeyDictionary[Surface, Diffusion]" = WeakKeyDictionary()
 
@@ -41,6 +42,12 @@ class Diffusion:
         series = ive(orders, arguments) * np.where(orders > 0, 2, 1) * (orders < 4.2 * np.sqrt(arguments) + 3)
         series /= series.sum(1, keepdims=True)
         columns = np.reshape(values, (len(values), -1))
+        if columns.dtype == np.float32 and columns.shape[1] >= _WIDE:
+            offsets, others, entries = self._twice_step
+            rows = _sum_wide_series(
+                offsets, others, entries.astype(np.float32), columns.copy(), series.astype(np.float32)
+            )
+            return [result.reshape(np.shape(values)) for result in rows]
         results = np.empty((len(widths), *columns.shape))
         for first in range(0, columns.shape[1], _LANES):
             count = min(_LANES, columns.shape[1] - first)
@@ -57,12 +64,7 @@ class Diffusion:
 def _sum_series(offsets: Ints, columns: Ints, entries: Floats, current: Floats, series: Floats) -> Floats:
     results, previous = np.zeros((len(series), len(current), 3)), np.zeros((len(current), 3))
     for order in range(series.shape[1]):
-        for width in range(len(series)):
-            term = series[width, order]
-            if term != 0:
-                total, flat = results[width].reshape(-1), current.reshape(-1)
-                for k in range(len(flat)):
-                    total[k] += term * flat[k]
+        _add_term(results, series[:, order], current)
         factor = 1.0 if order else 0.5
         for node in range(len(current) if order + 1 < series.shape[1] else 0):
             x, y, z = 0.0, 0.0, 0.0
@@ -74,6 +76,33 @@ def _sum_series(offsets: Ints, columns: Ints, entries: Floats, current: Floats, 
             previous[node, 2] = factor * z - previous[node, 2]
         previous, current = current, previous
     return results
+
+
+@kernel
+def _sum_wide_series(offsets: Ints, columns: Ints, entries: Floats, current: Floats, series: Floats) -> Floats:
+    results, previous = np.zeros((len(series), *current.shape), np.float32), np.zeros_like(current)
+    for order in range(series.shape[1]):
+        _add_term(results, series[:, order], current)
+        factor = np.float32(1.0 if order else 0.5)
+        for node in range(len(current) if order + 1 < series.shape[1] else 0):
+            row = previous[node]
+            for lane in range(len(row)):
+                row[lane] = -row[lane]
+            for k in range(offsets[node], offsets[node + 1]):
+                other, entry = current[columns[k]], factor * entries[k]
+                for lane in range(len(row)):
+                    row[lane] += entry * other[lane]
+        previous, current = current, previous
+    return results
+
+
+@kernel
+def _add_term(results: Floats, terms: Floats, current: Floats) -> None:
+    for width in range(len(terms)):
+        if terms[width] != 0:
+            total, flat, term = results[width].reshape(-1), current.reshape(-1), terms[width]
+            for k in range(len(flat)):
+                total[k] += term * flat[k]
 
 
 def cotangent_weights(surface: Surface) -> sparse.csr_array:

@@ -1,16 +1,28 @@
 """What speaks for each region that a grid point near a border might belong to."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
+from scipy.special import expit
 
 from sulcflow.arrays import Floats, Ints
-from sulcflow.mesh.smoothing import Diffusion, cotangent_weights, diffusion
+from sulcflow.mesh.smoothing import Diffusion, cotangent_weights, diffusion, smooth
+from sulcflow.mesh.surface import Surface
 from sulcflow.space.description import CURVATURE, DEPTH, FOLDING, POSITION
-from sulcflow.space.grid import LEVEL, RADIUS_MM, derivatives
+from sulcflow.space.grid import LEVEL, RADIUS_MM, derivatives, size_of
 from sulcflow.space.registration import Alignment
 
 CANDIDATES = 3
+_ACROSS_MM = 2.5
+# The curvature that bars the way, where it half does and how softly, whether crowns weigh more, and the widths in mm.
+_BARRIERS = (
+    (CURVATURE, -0.03, 0.025, False, (4.0, 10.0)),
+    (CURVATURE + 1, -0.03, 0.025, False, (4.0, 10.0)),
+    (CURVATURE, 0.0, 0.03, True, (5.0, 12.0)),
+    (CURVATURE + 2, 0.0, 0.015, True, (6.0, 14.0)),
+)
 
 
 class Evidence(NamedTuple):
@@ -21,9 +33,9 @@ class Evidence(NamedTuple):
 
 
 def gather_evidence(alignment: Alignment, voted: Floats, fused: Floats) -> Evidence:
-    """Spread the votes over the hemisphere's own surface, freely and with the fundi as barriers."""
+    """Spread the votes over the hemisphere's own surface, freely and with the fundi as barriers, and through space."""
     surface, features = alignment.surface, alignment.features.astype(np.float64)
-    near, wide = diffusion(surface).at_widths(fused, (2.0, 5.0))
+    near, wide, far = diffusion(surface).at_widths(fused, (2.0, 5.0, 10.0))
     likely = wide + 0.3 * voted
     points = np.flatnonzero(np.minimum(wide.max(1), fused.max(1)) < 0.97)
     candidates = np.argsort(-likely[points], axis=1, kind="stable")[:, :CANDIDATES]
@@ -31,14 +43,15 @@ def gather_evidence(alignment: Alignment, voted: Floats, fused: Floats) -> Evide
     def pick(values: Floats) -> Floats:
         return values[points[:, None], candidates]
 
-    shares = [voted, fused, near, wide]
-    weights = cotangent_weights(surface).maximum(0).tocoo()
-    for column in (CURVATURE, CURVATURE + 1):
-        openness = 1 / (1 + np.exp(-(features[:, column] + 0.03) / 0.025))
-        barred = weights.copy()
-        barred.data = weights.data * np.minimum(openness[weights.row], openness[weights.col])
-        shares += Diffusion(barred.tocsr(), surface.vertex_areas).at_widths(fused, (4.0, 10.0))
-    columns = [pick(share) for share in shares] + [np.log(pick(share).clip(0) + 0.01) for share in shares[:4]]
+    columns = [pick(share) for share in (voted, fused, near, wide, far, *_spread_within_gyri(surface, features, fused))]
+    columns += [np.log(share.clip(0) + 0.01) for share in columns[:4]]
+    for column in (CURVATURE, DEPTH):  # how the candidate's own cortex nearby differs from this point
+        around = pick(smooth(surface, fused * alignment.features[:, column, None], 2.0))
+        columns.append((around - features[points, column, None] * pick(near)) / (pick(near) + 0.02))
+    tree = KDTree(surface.vertices[: size_of(LEVEL - 1)], balanced_tree=False)
+    for reach in (_ACROSS_MM, -_ACROSS_MM):  # the facing bank, and the other side of the gyrus
+        others = tree.query(surface.vertices[points] + reach * surface.normals[points], k=8)[1]
+        columns.append(fused[others[:, :, None], candidates[:, None]].mean(1))
 
     # Climbing out of a fold towards a region means lying on that region's bank.
     east, north = (matrix / RADIUS_MM for matrix in derivatives(LEVEL))
@@ -49,3 +62,13 @@ def gather_evidence(alignment: Alignment, voted: Floats, fused: Floats) -> Evide
     normals = surface.normals[points]
     at_point = np.column_stack([features[points, POSITION], features[points, CURVATURE : DEPTH + 1], normals])
     return Evidence(points, candidates, np.dstack([*columns, climbs]).astype(np.float32), at_point.astype(np.float32))
+
+
+def _spread_within_gyri(surface: Surface, features: Floats, shares: Floats) -> Iterator[Floats]:
+    weights = cotangent_weights(surface).maximum(0).tocoo()
+    for column, midway, softness, favours_crowns, widths in _BARRIERS:
+        openness = expit((features[:, column] - midway) / softness)
+        barred = weights.copy()
+        barred.data = weights.data * np.minimum(openness[weights.row], openness[weights.col])
+        masses = surface.vertex_areas * (openness + 0.03 if favours_crowns else 1)
+        yield from Diffusion(barred.tocsr(), masses).at_widths(shares, widths)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -16,9 +17,12 @@ from sulcflow.space.locate import grid_locator
 from sulcflow.space.registration import Alignment, sample
 
 _LEVEL = 5
-_CHANNEL_WEIGHTS = np.array([0.3, 0.3, 0.3, 0.5, 1, 1, 1, 1, 1, 1, 1])
-_PATCH_LEVEL, _PATCH_POINTS, _PATCH_MM = 3, 157, 14.0
-_RIDGE = 0.4
+_CHANNEL_WEIGHTS = np.array([1.2, 1.2, 1.2, 0.5, 1, 1, 1, 1, 1, 1, 1])
+_BLUR_MM = 1.5
+_COARSE: dict[str, Any] = {"iterations": 24, "fluid_mm": 8.0, "elastic_mm": 2.2}
+_FINE: dict[str, Any] = {"iterations": 8, "fluid_mm": 4.0, "elastic_mm": 1.5}
+_PATCH_LEVEL, _PATCH_POINTS, _PATCH_MM = 3, 115, 12.0
+_RIDGE = 0.8
 _MOST_ATLASES = 32
 
 
@@ -57,22 +61,31 @@ def vote(labels: Ints, n_labels: int, weights: Floats | None = None) -> Floats:
 
 def fuse(alignment: Alignment, atlases: Atlases, n_labels: int) -> Floats:
     """Register each atlas to the hemisphere, and weigh them so that their local differences from it cancel."""
-    fixed, points = _image(alignment), icosphere(_LEVEL).vertices
+    fixed = _image(alignment)
     mismatch = [np.mean(atlases.weights * (image - fixed) ** 2) for image in atlases.images]
-    unmoved, fine = grid_locator(_LEVEL).locate(points), grid_locator(LEVEL).locate(icosphere(LEVEL).vertices)
+    chosen = atlases.only(np.argsort(mismatch, kind="stable")[:_MOST_ATLASES])
+    images = chosen.images.astype(np.float32)
+    unmoved, fine = (grid_locator(level).locate(icosphere(level).vertices) for level in (_LEVEL, LEVEL))
     labels, residuals = [], []
-    for index in np.argsort(mismatch, kind="stable")[:_MOST_ATLASES]:
-        image = atlases.images[index].astype(np.float64)
-        warp = demons(fixed, atlases.weights, image, points, iterations=8, fluid_mm=5.0, elastic_mm=2.0)
+    for image, own, warp in zip(images, chosen.labels, _register(fixed, atlases.weights, images), strict=True):
         residuals.append((grid_locator(_LEVEL).locate(warp, unmoved).sample(image) - fixed) * np.sqrt(atlases.weights))
-        labels.append(atlases.labels[index][grid_locator(LEVEL).locate(unit(refine(warp)), fine).nearest])
+        labels.append(own[grid_locator(LEVEL).locate(refine(warp), fine).nearest])
     return vote(np.array(labels), n_labels, refine(_joint_weights(np.stack(residuals, axis=2, dtype=np.float32))).T)
+
+
+def _register(fixed: Floats, weights: Floats, images: Floats) -> Floats:
+    """The warp of each image, coarse to fine."""
+    points = icosphere(_LEVEL - 1).vertices
+    coarse, softened = slice(len(points)), blur(images.swapaxes(0, 1), _BLUR_MM).swapaxes(0, 1)
+    warps = np.tile(points, (len(images), 1, 1))
+    warps = demons(blur(fixed, _BLUR_MM)[coarse], weights[coarse], softened, warps, **_COARSE)
+    return demons(fixed, weights, images, np.array([unit(refine(warp, _LEVEL)) for warp in warps]), **_FINE)
 
 
 def _image(alignment: Alignment) -> Floats:
     features = alignment.features
     channels = np.column_stack([features[:, POSITION], features[:, FOLDING], alignment.surface.normals])
-    return blur(channels, 1.5)[: size_of(_LEVEL)]
+    return blur(channels, _BLUR_MM)[: size_of(_LEVEL)]
 
 
 def _joint_weights(residuals: Floats) -> Floats:
@@ -84,7 +97,7 @@ def _joint_weights(residuals: Floats) -> Floats:
     products = np.array([patch.T @ patch for patch in patches], dtype=float) + 1e-9 * np.eye(count)
     products /= np.einsum("pii->p", products)[:, None, None] / count
     # The ridge grows with an atlas's own mismatch, so a poor one cannot be used to cancel another.
-    weights = np.linalg.solve(products + np.eye(count) * (_RIDGE * products**3 + 1e-3), np.ones(count))
+    weights = np.linalg.solve(products + np.eye(count) * (_RIDGE * products**2 + 1e-3), np.ones(count))
     return weights / weights.sum(1, keepdims=True)
 
 

@@ -24,7 +24,7 @@ from sulcflow.space.locate import Locator
 from sulcflow.space.registration import Alignment, Correspondence, sample
 
 VARIANTS = ("paper", "network", "vote", "fusion", "learned")
-_FINAL_BLUR_MM = 1.5
+_FINAL_BLUR_MM = 1.0
 _PAPER_SIGMA_MM, _REGISTERED_SIGMA_MM = 10.0, 2.5
 
 

@@ -15,10 +15,10 @@ from sulcflow.scn.evidence import Evidence
 
 _HIDDEN = 64
 _BATCH = 512
-_STEPS_PER_HEMISPHERE, _MOST_STEPS = 100, 2500
+_STEPS_PER_HEMISPHERE, _MOST_STEPS = 200, 5000
 _RATE = 3e-3
-_DECAY = 0.1
-_FUSED_SHARE = 0.4  # the two err differently, so their mix beats either
+_DECAY = 0.2
+_FUSED_SHARE = 0.3  # the two err differently, so their mix beats either
 
 
 @dataclass(frozen=True, eq=False)

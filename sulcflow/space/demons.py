@@ -6,7 +6,7 @@ A warp gives, for each point of the fixed image's grid, the matching position in
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from sulcflow.arrays import Floats, dot, kernel, mask_of, unit
+from sulcflow.arrays import Floats, Ints, kernel, mask_of, unit
 from sulcflow.mesh.shapes import icosphere
 from sulcflow.space.grid import blur, derivatives, level_of, tangents
 from sulcflow.space.locate import grid_locator
@@ -28,21 +28,34 @@ def register_rigidly(fixed: Floats, weights: Floats, moving: Floats, rotation: F
 
 
 def demons(
-    fixed: Floats, weights: Floats, moving: Floats, warp: Floats, *, iterations: int, fluid_mm: float, elastic_mm: float
+    fixed: Floats,
+    weights: Floats,
+    moving: Floats,
+    warps: Floats,
+    *,
+    iterations: int,
+    fluid_mm: float,
+    elastic_mm: float,
 ) -> Floats:
-    """Improve a warp. Each step is smoothed by ``fluid_mm``, and the whole displacement by ``elastic_mm``."""
-    level = level_of(fixed)
-    points, (east, north), found = icosphere(level).vertices, derivatives(level), None
+    """Improve the (images, points, 3) warps of (images, points, channels) together, which is faster than one by one.
+
+    Each step is smoothed by ``fluid_mm``, and the whole displacement by ``elastic_mm``.
+    """
+    level, locator = level_of(fixed), grid_locator(level_of(moving[0]))
+    grid, bases = icosphere(level), tangents(level).astype(np.float32)
+    points, (east, north) = grid.vertices[:, None].astype(np.float32), derivatives(level)
+    slopes = (east.indptr.astype(np.uint32), east.indices.astype(np.uint32), east.data, north.data)
     fixed, weights, moving = (np.array(array, dtype=np.float64, order="C") for array in (fixed, weights, moving))
-    fixed_slopes, longest = (east @ fixed, north @ fixed), float(icosphere(level).edge_lengths.mean())
+    longest, found = float(grid.edge_lengths.mean()), [locator.locate(warps[0])] * len(moving)
+    warps = np.array(warps.swapaxes(0, 1), dtype=np.float32, order="C")
+    steps = np.empty_like(warps)
     for _ in range(iterations):
-        found = grid_locator(level_of(moving)).locate(warp, found)
-        warped = found.sample(moving)
-        step = _steps(fixed - warped, weights, *fixed_slopes, east @ warped, north @ warped, tangents(level), longest)
-        along = dot(tangents(level), blur(step, fluid_mm)[:, None])
-        warp = warp + along[:, :1] * (east @ warp) + along[:, 1:] * (north @ warp)
-        warp = unit(points + blur(unit(warp) - points, elastic_mm))
-    return warp
+        for index, image in enumerate(moving):
+            found[index] = locator.locate(warps[:, index], found[index])
+            steps[:, index] = _steps(fixed, found[index].sample(image), weights, *slopes, bases, longest)
+        moved = _compose(warps, blur(steps, fluid_mm), *slopes, bases)
+        warps = unit(points + blur(moved - points, elastic_mm)).astype(np.float32, copy=False)
+    return warps.swapaxes(0, 1).astype(np.float64)
 
 
 def untangle(warp: Floats) -> Floats:
@@ -62,15 +75,24 @@ def untangle(warp: Floats) -> Floats:
 
 @kernel
 def _steps(
-    residual: Floats, weights: Floats, fx: Floats, fy: Floats, mx: Floats, my: Floats, bases: Floats, longest: float
+    fixed: Floats,
+    warped: Floats,
+    weights: Floats,
+    offsets: Ints,
+    others: Ints,
+    east: Floats,
+    north: Floats,
+    bases: Floats,
+    longest: float,
 ) -> Floats:
     """A damped Gauss-Newton step at each point, with the mean of both images' gradients."""
-    steps = np.empty((len(residual), 3))
-    for point in range(len(residual)):
+    steps, middle = np.empty((len(fixed), 3)), (fixed + warped) / 2
+    for point in range(len(fixed)):
         xx, xy, yy, x, y, mismatch = 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
-        for channel in range(residual.shape[1]):
-            weight, error = weights[point, channel], residual[point, channel]
-            gx, gy = (fx[point, channel] + mx[point, channel]) / 2, (fy[point, channel] + my[point, channel]) / 2
+        for channel in range(fixed.shape[1]):
+            weight, error, gx, gy = weights[point, channel], fixed[point, channel] - warped[point, channel], 0.0, 0.0
+            for k in range(offsets[point], offsets[point + 1]):
+                gx, gy = gx + east[k] * middle[others[k], channel], gy + north[k] * middle[others[k], channel]
             xx, xy, yy = xx + weight * gx * gx, xy + weight * gx * gy, yy + weight * gy * gy
             x, y, mismatch = x + weight * error * gx, y + weight * error * gy, mismatch + weight * error * error
         damping = (mismatch + 0.05) / (2 * longest) ** 2
@@ -79,3 +101,30 @@ def _steps(
         for axis in range(3):
             steps[point, axis] = u * bases[point, 0, axis] + v * bases[point, 1, axis]
     return steps
+
+
+@kernel
+def _compose(
+    warps: Floats, steps: Floats, offsets: Ints, others: Ints, east: Floats, north: Floats, bases: Floats
+) -> Floats:
+    """Each of (points, images, 3) warps, evaluated a small step away from each point."""
+    moved = np.empty_like(warps)
+    for point in range(len(warps)):
+        for image in range(warps.shape[1]):
+            u, v = 0.0, 0.0
+            for axis in range(3):
+                u, v = (
+                    u + steps[point, image, axis] * bases[point, 0, axis],
+                    v + steps[point, image, axis] * bases[point, 1, axis],
+                )
+            x, y, z = warps[point, image, 0], warps[point, image, 1], warps[point, image, 2]
+            for k in range(offsets[point], offsets[point + 1]):
+                share, other = u * east[k] + v * north[k], others[k]
+                x, y, z = (
+                    x + share * warps[other, image, 0],
+                    y + share * warps[other, image, 1],
+                    z + share * warps[other, image, 2],
+                )
+            scale = 1 / np.sqrt(x * x + y * y + z * z)
+            moved[point, image, 0], moved[point, image, 1], moved[point, image, 2] = x * scale, y * scale, z * scale
+    return moved

@@ -48,13 +48,17 @@ def tangent_bases(points: Floats) -> Floats:
 
 @cache
 def derivatives(level: int) -> tuple[sparse.csr_array, sparse.csr_array]:
-    """The matrices that differentiate along the two tangents, by least squares over each one-ring."""
+    """The matrices that differentiate along the two tangents, by least squares over each one-ring.
+
+    Their entries lie in the same places.
+    """
     grid = icosphere(level)
-    offsets, neighbours, _ = grid.rings
+    pattern = grid.edge_matrix(np.ones(len(grid.edges))) + sparse.eye_array(grid.n_vertices, format="csr")
+    offsets, others = pattern.indptr, pattern.indices
     centres = np.repeat(np.arange(grid.n_vertices), np.diff(offsets))
-    steps = dot(tangents(level)[centres], grid.vertices[neighbours][:, None])
+    steps = dot(tangents(level)[centres], grid.vertices[others][:, None])
     inverse = np.linalg.inv(np.add.reduceat(steps[:, :, None] * steps[:, None, :], offsets[:-1]))
-    east, north = (
-        sparse.csr_array((w, neighbours, offsets)) for w in dot(inverse[centres], steps[:, None, :]).T.copy()
-    )
-    return east - sparse.diags_array(east.sum(1)), north - sparse.diags_array(north.sum(1))
+    weights = dot(inverse[centres], steps[:, None, :])
+    weights[centres == others] -= np.add.reduceat(weights, offsets[:-1])
+    east, north = (sparse.csr_array((own, others, offsets)) for own in weights.T.copy())
+    return east, north

@@ -37,5 +37,7 @@ def _match(fixed: list[Floats], moving: list[Floats]) -> Floats:
     warp = icosphere(4).vertices
     for level, target, image, width in zip((4, 5), fixed, moving, (6.0, 3.0), strict=True):
         warp, weights = unit(refine(warp, level)), np.full(target.shape, 20.0)
-        warp = demons(target, weights, image, warp, iterations=12, fluid_mm=width, elastic_mm=width / 2.5)
+        (warp,) = demons(
+            target, weights, image[None], warp[None], iterations=12, fluid_mm=width, elastic_mm=width / 2.5
+        )
     return untangle(unit(refine(warp)))

@@ -17,13 +17,14 @@ from sulcflow.space.grid import LEVEL, blur, level_of, refine, size_of
 from sulcflow.space.locate import Located, Locator, grid_locator
 
 # Per level: the blur of the features in mm, the weight of each feature, and the demons' settings.
+# The warp is stiff, since a supple one hides the folds that the template lacks by squeezing them.
 STAGES: dict[int, tuple[float, list[float], dict[str, Any]]] = {
     3: (8.0, [0, 0, 0, 1, 1, 1, 0, 0, 0, 1, 1], {"iterations": 15, "fluid_mm": 15.0, "elastic_mm": 6.5}),
-    4: (4.0, [0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0, 0, 1, 1, 1], {"iterations": 25, "fluid_mm": 10.0, "elastic_mm": 3.3}),
-    5: (1.5, [0.1, 0.1, 0.1, 0, 0, 0, 0.5, 1, 1, 1, 1], {"iterations": 25, "fluid_mm": 5.0, "elastic_mm": 1.8}),
+    4: (4.0, [0.4, 0.4, 0.4, 0.1, 0.1, 0.1, 0, 0, 1, 1, 1], {"iterations": 36, "fluid_mm": 14.0, "elastic_mm": 5.6}),
+    5: (1.5, [0.4, 0.4, 0.4, 0, 0, 0, 0.5, 1, 1, 1, 1], {"iterations": 25, "fluid_mm": 7.5, "elastic_mm": 4.5}),
 }
-# Sound brains fit at 0.8 or better and lie within 6 mm. Beyond these limits, a fifth or more of the labels go wrong.
-POOR_FIT, POOR_DISTANCE_MM = 0.7, 8.0
+# Sound brains fit at about 0.7 and lie within 5.5 mm. Beyond these limits, a fifth of the labels go wrong.
+POOR_FIT, POOR_DISTANCE_MM = 0.6, 7.0
 _DECISIVE = 1.5  # how much worse the mirror image must fit before the shape is taken to name the side
 
 
@@ -107,7 +108,7 @@ def align(description: Description, template: Template, *, smoothly: bool = True
         pose = np.linalg.lstsq(sample(images[level], warp @ rotation)[:, INFLATED], mean[:, INFLATED])[0]
         if smoothly:
             moving = sample(turned(images[level], pose), icosphere(min(level + 1, LEVEL)).vertices @ rotation)
-            warp = demons(mean, weights, moving, warp, **settings)
+            (warp,) = demons(mean, weights, moving[None], warp[None], **settings)
     warp = untangle(unit(refine(warp)))
     features = sample(turned(description.features, pose), warp @ rotation).astype(np.float32)
     fit = np.mean(

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sulcflow.arrays import Floats, Ints
+from sulcflow.arrays import Floats, Ints, dot
 from sulcflow.mesh.borders import trace_borders
 from sulcflow.mesh.geodesics import FastMarching
 from sulcflow.mesh.morphology import make_connected
-from sulcflow.mesh.smoothing import smooth
 from sulcflow.skeleton import extract_skeleton, segment_folds
 from sulcflow.space.description import CURVATURE
 from sulcflow.space.registration import Alignment
@@ -40,8 +39,7 @@ def build_scene(alignment: Alignment, probabilities: Floats, regions: Sequence[s
         return np.minimum(solver.march(vertices, max_distance=_FAR_MM).distance, _FAR_MM)
 
     borders = curves_on_grid(solver, alignment, make_connected(solver, probabilities.argmax(1)), regions, protocol)
-    soft = smooth(surface, probabilities, 1.5).clip(0)
-    support = [4 * np.sum((soft @ (sulcus.separates(regions) > 0)) * soft, axis=1) for sulcus in protocol.sulci]
+    support = [4 * dot(probabilities @ (sulcus.separates(regions) > 0), probabilities) for sulcus in protocol.sulci]
     to_skeleton = distance_to(np.flatnonzero(skeleton.numbers(surface.n_vertices)))
     to_border = np.array([distance_to(chain) for chain in borders], dtype=np.float32)
     return Scene(

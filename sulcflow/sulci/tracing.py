@@ -3,21 +3,20 @@
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy import ndimage
 
 from sulcflow.arrays import Floats, Ints
-from sulcflow.mesh.chains import arc_length, join, smooth_points, tighten
+from sulcflow.mesh.chains import join, smooth_points, tighten
 from sulcflow.mesh.curvature import mean_curvature
 from sulcflow.mesh.geodesics import FastMarching
 from sulcflow.space.registration import Correspondence
-from sulcflow.sulci.detection import Choice, SulciModel, choose_curves, confidence, sample_spaces
+from sulcflow.sulci.candidates import SampleSpace
+from sulcflow.sulci.detection import Choice, SulciModel, choose_curves, confidence, cut_overrun
+from sulcflow.sulci.extent import find_interruptions
 from sulcflow.sulci.protocol import Protocol, fundus_speed
 from sulcflow.sulci.scene import Scene
 
 CURVATURE_SCALE_MM = 1.5
 _BAND_MM = 10.0
-_CONVEX = 0.02
-_SHORTEST_INTERRUPTION_MM = 3.0
 _LEAST_CONCAVE_SHARE = 0.15
 
 
@@ -40,14 +39,15 @@ def detect_sulci(
     link: Correspondence,
     solver: FastMarching,
     scene: Scene,
+    spaces: list[SampleSpace],
     model: SulciModel,
     protocol: Protocol,
     *,
     joint: bool = True,
 ) -> list[Sulcus]:
-    """Find the protocol's sulci on a registered hemisphere (Shi et al. 2007)."""
-    spaces = sample_spaces(scene, model.locations, model.starts, model.ends)
+    """Choose each of the protocol's sulci from its sample space, and trace it on the mesh (Shi et al. 2007)."""
     choices = choose_curves(scene, spaces, model, protocol, joint=joint)
+    choices = [cut_overrun(scene, index, choice, model.extents) for index, choice in enumerate(choices)]
     curvature = mean_curvature(solver.surface, scale_mm=CURVATURE_SCALE_MM)
     supports = (link.mesh_on_grid.sample(support) for support in scene.support)
     return [_trace(*own, model, link, solver, curvature) for own in zip(protocol.names, choices, supports, strict=True)]
@@ -88,17 +88,6 @@ def correct_sulcus(sulcus: Sulcus, stops: dict[str, Ints], solver: FastMarching,
     speed = fundus_speed(curvature) * np.where(solver.march(sulcus.vertices, max_distance=2.0).order >= 0, 1, 0.5)
     chain = join(solver, np.concatenate([start, stops["via"], end]), speed=speed)
     return _finish(sulcus.name, solver, chain, curvature, np.nan, corrected=True)
-
-
-def find_interruptions(points: Floats, curvature: Floats) -> Ints:
-    """The convex stretches between two concave ones, as first and last places along a chain."""
-    along = arc_length(points)
-    stretches = [(part.start, part.stop - 1) for (part,) in ndimage.find_objects(ndimage.label(curvature > _CONVEX)[0])]
-    inner = [(a, b) for a, b in stretches if a > 0 and b < len(points) - 1]
-    kept = [
-        (a, b) for a, b in inner if along[b] + along[b + 1] - along[a] - along[a - 1] >= 2 * _SHORTEST_INTERRUPTION_MM
-    ]
-    return np.array(kept, dtype=int).reshape(-1, 2)
 
 
 def _finish(

@@ -11,6 +11,7 @@ from sulcflow.space.grid import LEVEL, blur, refine, size_of
 from sulcflow.sulci.boosting import Boosted, boost, stack
 from sulcflow.sulci.candidates import RELATION, SampleSpace, corridor, point_features
 from sulcflow.sulci.detection import SulciModel, choose_curves, sample_spaces
+from sulcflow.sulci.extent import Extents, learn_extents
 from sulcflow.sulci.protocol import Protocol
 from sulcflow.sulci.scene import Scene
 
@@ -26,7 +27,14 @@ Curves = Sequence[Sequence[Ints]]  # a chain on the grid for each hemisphere and
 def train_sulci(scenes: Sequence[Scene], curves: Curves, groups: Ints, protocol: Protocol) -> SulciModel:
     """Each group's sample spaces come from the other groups' curves, as those of a new brain will."""
     spaces, errors = practice_spaces(scenes, curves, groups, protocol)
-    return learn_potentials(scenes, spaces, errors, learn_whereabouts(scenes, curves, protocol), protocol)
+    whereabouts = learn_whereabouts(scenes, curves, protocol)
+    extents = learn_extents(
+        [
+            [scene.alignment.surface.vertices[chain] for scene, chain in zip(scenes, own, strict=True) if len(chain)]
+            for own in zip(*curves, strict=True)
+        ]
+    )
+    return learn_potentials(scenes, spaces, errors, whereabouts, extents, protocol)
 
 
 def practice_spaces(
@@ -77,6 +85,7 @@ def learn_potentials(
     spaces: list[list[SampleSpace]],
     errors: list[list[Floats]],
     whereabouts: tuple[Floats, Boosted, Boosted],
+    extents: Extents,
     protocol: Protocol,
 ) -> SulciModel:
     """A positive is a candidate about as good as the best: unlike the true curve, it looks like what will be judged."""
@@ -89,7 +98,7 @@ def learn_potentials(
             boost(np.concatenate([own[index].features for own in spaces])[clear], above[clear] <= _AS_GOOD_MM)
         )
     compatibility = [_learn_compatibility(spaces, excess, *pair) for pair in protocol.pairs]
-    model = SulciModel(*whereabouts, stack(evidence), stack(compatibility), np.empty(0))
+    model = SulciModel(*whereabouts, stack(evidence), stack(compatibility), extents, np.empty(0))
 
     hints, observed = [], []
     for scene, own, own_errors in zip(scenes, spaces, errors, strict=True):

@@ -26,6 +26,13 @@ def test_smoothing_has_its_width_in_mm_on_any_mesh(step):
     assert np.average(surface.vertices[:, 0] ** 2, weights=spread * surface.vertex_areas) == pytest.approx(16, rel=0.03)
 
 
+def test_many_columns_in_single_precision_are_smoothed_alike():
+    values = np.random.default_rng(0).random((fsaverage().n_vertices, 5, 4)).astype(np.float32)
+    np.testing.assert_allclose(
+        smooth(fsaverage(), values, 6.0), smooth(fsaverage(), values.astype(float), 6.0), atol=1e-5
+    )
+
+
 @pytest.mark.parametrize("step", [0.5, 1.0])
 def test_depth_of_a_narrow_groove(step):
     surface = sheet(lambda x, y: -12 * np.exp(-(x**2) / 8), step=step)

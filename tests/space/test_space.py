@@ -1,13 +1,14 @@
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
-from shapes import fsaverage, sheet, sphere, together, torus
+from shapes import fsaverage, sheet, sphere, together, torus, warped
 
+from sulcflow.arrays import norm, unit
 from sulcflow.errors import InputError
 from sulcflow.io.surfaces import read_surface
 from sulcflow.mesh import inflate
 from sulcflow.mesh.shapes import icosphere
-from sulcflow.space.demons import register_rigidly
+from sulcflow.space.demons import demons, register_rigidly
 from sulcflow.space.description import describe
 from sulcflow.space.locate import grid_locator
 from sulcflow.space.registration import align
@@ -63,3 +64,20 @@ def test_rigid_registration_finds_a_rotation():
     moving = np.column_stack([points[:, 0], points[:, 1] ** 3, points[:, 2]])
     fixed = grid_locator(4).locate(points @ truth).sample(moving)
     np.testing.assert_allclose(register_rigidly(fixed, np.ones_like(fixed), moving, np.eye(3))[0], truth, atol=0.005)
+
+
+def test_demons_find_each_images_own_warp():
+    def pattern(points):
+        return np.sin(points @ np.random.default_rng(0).normal(0, 3, (3, 8)))
+
+    points = icosphere(4).vertices
+    moving = np.array([pattern(unit(warped(85 * points, 2, seed, wavelength_mm=200))) for seed in range(4)])
+    fixed, settings = pattern(points), {"iterations": 30, "fluid_mm": 6.0, "elastic_mm": 2.0}
+    weights, starts = np.full(fixed.shape, 20.0), np.array([points] * 4)
+    warps = demons(fixed, weights, moving, starts, **settings)
+    for seed, warp in enumerate(warps):
+        before, after = (
+            norm(unit(warped(85 * at, 2, seed, wavelength_mm=200)) - points).mean() for at in (points, warp)
+        )
+        assert after < 0.1 * before
+    np.testing.assert_allclose(demons(fixed, weights, moving[2:3], starts[:1], **settings)[0], warps[2], atol=1e-4)

@@ -13,8 +13,9 @@ from sulcflow.mesh import FastMarching, mean_curvature
 from sulcflow.mesh.borders import trace_borders
 from sulcflow.sulci.detection import choose_curves, sample_spaces
 from sulcflow.sulci.examples import chain_through
+from sulcflow.sulci.extent import find_interruptions, learn_extents, plausible_part
 from sulcflow.sulci.protocol import DIRECTIONS, Definition, curve_from_labels
-from sulcflow.sulci.tracing import Sulcus, correct_sulcus, find_interruptions
+from sulcflow.sulci.tracing import Sulcus, correct_sulcus
 
 BRAINVISA = {
     "central": "S.C.",
@@ -110,3 +111,16 @@ def test_a_correction_follows_the_fundus_through_its_points():
 def test_short_bumps_and_convex_ends_are_no_interruptions():
     curvature = np.repeat([0.1, -0.2, 0.1, -0.2, 0.1, -0.2], [5, 10, 2, 10, 6, 10])
     assert find_interruptions(np.outer(np.arange(43.0), (1, 0, 0)), curvature).tolist() == [[27, 32]]
+
+
+def test_only_an_overlong_curve_is_cut_and_at_the_end_that_strays():
+    def line(start, stop):
+        return np.outer(np.arange(start, stop + 1.0), (1, 0, 0))
+
+    extents = learn_extents([[line(0, stop) for stop in (58, 60, 62)]])
+    learned = (extents.mean_curves[0], extents.longest_mm[0])
+    curvature = np.repeat([-0.2, 0.1, -0.2, 0.1, -0.2], [30, 5, 25, 5, 36])
+    assert plausible_part(line(0, 70), curvature[:71], *learned) == slice(None)
+    assert plausible_part(line(0, 100), curvature, *learned) == slice(0, 60)
+    assert plausible_part(line(-40, 60), curvature[::-1], *learned) == slice(41, 101)
+    assert plausible_part(line(0, 100), np.full(101, -0.2), *learned) == slice(0, 101)
