@@ -65,6 +65,10 @@ QUALITY = {
     "handles": ("Genus of the mesh.", ""),
     "template_fit": ("Correlation of the folding with the template's, after registration.", ""),
     "shape_distance_mm": ("Root mean square distance to the template's shape, after scaling and an affine fit.", "mm"),
+    "folding_strength_per_mm": (
+        "Root mean square of the mean curvature by area, at the standard size. Low for a smoothed surface.",
+        "1/mm",
+    ),
     "label_confidence": ("Mean confidence of the regions.", ""),
     "sulcus_confidence": ("Mean confidence of the sulci that were found.", ""),
     "sulci_missing": ("Sulci that were not found.", ""),

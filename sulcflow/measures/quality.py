@@ -10,6 +10,7 @@ from sulcflow.measures.anatomy import Missing, Row
 from sulcflow.measures.definitions import QUALITY
 from sulcflow.mesh.surface import Surface
 from sulcflow.scn.labeling import Labeling
+from sulcflow.space.description import CURVATURE
 from sulcflow.space.registration import POOR_DISTANCE_MM, POOR_FIT, Alignment
 from sulcflow.sulci.protocol import Protocol
 from sulcflow.sulci.tracing import Sulcus
@@ -21,6 +22,7 @@ _POOR = {"template_fit": POOR_FIT, "shape_distance_mm": POOR_DISTANCE_MM}  # in 
 _BAD = {
     "template_fit": -0.01,
     "shape_distance_mm": 0.2,
+    "folding_strength_per_mm": -0.004,
     "label_confidence": -0.005,
     "sulcus_confidence": -0.02,
     "sulci_missing": 0.25,
@@ -43,6 +45,9 @@ def score_quality(
     )
     if alignment:
         row.update(template_fit=alignment.fit, shape_distance_mm=alignment.shape_distance_mm)
+        # A smoothed brain fits the template, which is an average, better than a sound one.
+        squares = np.average(alignment.features[:, CURVATURE] ** 2, weights=alignment.surface.vertex_areas)
+        row["folding_strength_per_mm"] = np.sqrt(squares)
     if labeling:
         row["label_confidence"] = np.nan_to_num(labeling.confidence[1:]).mean()
     if sulci:

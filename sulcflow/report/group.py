@@ -14,7 +14,14 @@ from sulcflow.report.methods import describe_methods
 from sulcflow.report.pages import inline_picture, write_page
 
 _SIDE_COLOURS = {"L": "#0b5cad", "R": "#d9730d"}
-_SCORES = ("template_fit", "shape_distance_mm", "label_confidence", "sulcus_confidence", "sulcus_label_distance_mm")
+_SCORES = (
+    "template_fit",
+    "shape_distance_mm",
+    "folding_strength_per_mm",
+    "label_confidence",
+    "sulcus_confidence",
+    "sulcus_label_distance_mm",
+)
 PLOTTED = {
     "hemisphere": ("cortex_area_mm2", "sulcal_length_mm", "gyral_length_mm", "gyrification_index"),
     "sulci": ("length_mm", "mean_depth_mm", "width_mm"),
