@@ -62,20 +62,31 @@ def test_a_sulcus_without_a_fold_is_missing(hemisphere):
     assert all("not folded" in sulcus.missing and not len(sulcus.vertices) for sulcus in sulci)
 
 
-def test_against_sulci_that_people_named(data, model):
+@pytest.fixture(scope="module")
+def brainvisa(data, model):
+    """Our points and the named bottom voxels of each sulcus."""
     surface = read_surface(data / "brainvisa/hemi-L_white.surf.gii").surface
     named = read_json(data / "brainvisa/hemi-L_sulci.json")
     found = {sulcus.name: sulcus.points for sulcus in register(surface, model=model).sulci()}
+    pairs = {}
     for name, start in BRAINVISA.items():
-        keys = [
-            key
-            for key in named
-            if key.removesuffix("_left") == start or (start in ("F.C.M.", "F.Cal.") and key.startswith(start))
-        ]
-        bottom = np.concatenate([fold for key in keys for fold in named[key]["bottom_xyz"]])
-        # The DKT border that defines the olfactory sulcus runs on far beyond its fold, so it can only cover the voxels.
-        source, target = (bottom, found[name]) if name == "olfactory" else (found[name], bottom)
-        assert np.median(KDTree(target).query(source)[0]) <= 4, name
+        keys = [key for key in named if key == start or (start in ("F.C.M.", "F.Cal.") and key.startswith(start))]
+        pairs[name] = found[name], np.concatenate([fold for key in keys for fold in named[key]["bottom_xyz"]])
+    return pairs
+
+
+OVERRUN = pytest.mark.xfail(reason="the olfactory curve runs on beyond its fold; see docs/limits.md")
+
+
+@pytest.mark.parametrize("name", [pytest.param(name, marks=[OVERRUN] * (name == "olfactory")) for name in BRAINVISA])
+def test_against_sulci_that_people_named(brainvisa, name):
+    points, bottom = brainvisa[name]
+    assert np.median(KDTree(bottom).query(points)[0]) <= 4
+
+
+def test_the_olfactory_curve_covers_its_named_fold(brainvisa):
+    points, bottom = brainvisa["olfactory"]
+    assert np.median(KDTree(points).query(bottom)[0]) <= 4
 
 
 def test_a_border_in_pieces_is_bridged_and_directed():
