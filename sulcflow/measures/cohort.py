@@ -1,38 +1,13 @@
 """Reshape a cohort's long table. Cells are text, as they stand in the subjects' tables."""
 
-from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 
-import numpy as np
-
-from sulcflow.arrays import Floats
 from sulcflow.measures.anatomy import Row
 
 KEYS = ("participant_id", "session_id", "hemi")
 ASYMMETRY = "(L - R) / ((L + R) / 2); n/a unless both sides have a value and their sum is positive."
 _NOT_A_SIZE = ("confidence", "curvature_per_mm")
-
-
-class Distributions:
-    """The values of some measures for each name and side, without those that are missing."""
-
-    def __init__(self, measures: Sequence[str]) -> None:
-        self.names: dict[str, None] = {}
-        self.values = {
-            measure: defaultdict[tuple[str, str], "array[float]"](lambda: array("d")) for measure in measures
-        }
-
-    def extend(self, rows: Iterable[Row]) -> None:
-        for row in rows:
-            self.names[name := row.get("name", "")] = None
-            for measure, values in self.values.items():
-                with suppress(KeyError, ValueError):
-                    values[name, row["hemi"]].extend([float(row[measure])])
-
-    def of(self, measure: str) -> dict[tuple[str, str], Floats]:
-        return {key: np.array(values) for key, values in self.values[measure].items() if values}
 
 
 def widen(rows: Iterable[Row], measures: Sequence[str]) -> list[Row]:

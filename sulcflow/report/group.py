@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from sulcflow.io.tables import format_cell
 from sulcflow.measures.anatomy import Row
-from sulcflow.measures.cohort import Distributions
+from sulcflow.report.distributions import Distributions
 from sulcflow.report.figures import png_of
 from sulcflow.report.methods import describe_methods
 from sulcflow.report.pages import inline_picture, write_page
@@ -74,7 +74,7 @@ def write_group_report(
 def _histograms(spread: Distributions) -> bytes:
     figure = Figure(figsize=(14, 2.4), dpi=100, layout="constrained")
     for axes, measure in zip(figure.subplots(1, len(spread.values)), spread.values, strict=True):
-        values = list(spread.of(measure).values())
+        values = list(spread.values[measure].values())
         axes.set(xlabel=measure if values else f"{measure}: n/a")
         if values:
             axes.hist(np.concatenate(values), bins=25, color="0.45")
@@ -88,7 +88,7 @@ def _ranges(spread: Distributions) -> bytes:
     panels[0].set_yticks(range(len(places)), list(places), parse_math=False)
     panels[0].set_ylim(len(places) - 0.5, -0.5)
     for axes, measure in zip(panels, spread.values, strict=True):
-        values = spread.of(measure)
+        values = spread.values[measure]
         axes.set(xlabel=measure if values else f"{measure}: n/a")
         if values:
             heights = [places[name] + (-0.17 if side == "L" else 0.17) for name, side in values]

@@ -1,7 +1,6 @@
 """The group's tables, joined with the participants' columns. They are built on disk, one scan at a time."""
 
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
@@ -16,8 +15,9 @@ from sulcflow.io.participants import Participants
 from sulcflow.io.tables import MISSING, to_number
 from sulcflow.measures import definitions
 from sulcflow.measures.anatomy import Row
-from sulcflow.measures.cohort import ASYMMETRY, KEYS, Distributions, asymmetry, sizes, widen
+from sulcflow.measures.cohort import ASYMMETRY, KEYS, asymmetry, sizes, widen
 from sulcflow.measures.quality import rank_outliers
+from sulcflow.report.distributions import Distributions
 from sulcflow.report.group import PLOTTED
 
 Columns = dict[str, tuple[str, str]]
@@ -29,8 +29,7 @@ def write_group_tables(
     """Gives what the report shows: the distributions in each table, and the quality table."""
     with growing_table(folder) as sources:
         tables = _Writer(folder, results, people, provenance, sources)
-        with tables.table("desc-subjects_status", definitions.STATUS) as table:
-            table.extend(status)
+        tables.write_rows("desc-subjects_status", status, definitions.STATUS)
         spread = {name: tables.write_measures(name, columns) for name, columns in definitions.TABLES.items()}
         tables.write_profiles()
         quality = tables.write_quality()
@@ -60,19 +59,21 @@ class _Writer:
         keys = key_columns(result.key)
         return [keys | row for row in rows]
 
-    @contextmanager
-    def table(self, stem: str, columns: Columns) -> Iterator[GrowingTable]:
-        """A table to fill. The participants' columns follow, with ``participant_`` before a name that is taken."""
-        with growing_table(self.folder) as table:
-            yield table
-            if not table.columns:
-                return
-            added = [f"participant_{name}" if name in table.columns else name for name in self.people.columns]
-            table.write(self.folder / f"{stem}.tsv", added, self._about)
+    def write(self, stem: str, table: GrowingTable, columns: Columns) -> None:
+        """With the participants' columns at the end. One whose name is taken gets ``participant_`` before it."""
+        if not table.columns:
+            return
+        added = [f"participant_{name}" if name in table.columns else name for name in self.people.columns]
+        table.write(self.folder / f"{stem}.tsv", added, self._about)
         described = definitions.sidecar_columns(definitions.GROUP_KEYS | columns)
         sidecar = {name: described[name] for name in table.columns if name in described}
         sidecar |= {name: {"Description": "From the participants table."} for name in added}
         write_json(self.folder / f"{stem}.json", {"format_version": 1, **sidecar, "Provenance": self.provenance})
+
+    def write_rows(self, stem: str, rows: Iterable[Row], columns: Columns) -> None:
+        with growing_table(self.folder) as table:
+            table.extend(rows)
+            self.write(stem, table, columns)
 
     def _about(self, cells: list[str]) -> list[str | None]:
         """The participant's cells, for a row that starts with its subject and session."""
@@ -82,12 +83,8 @@ class _Writer:
 
     def write_measures(self, name: str, columns: Columns) -> Distributions:
         compared = {measure: (f"The asymmetry of {measure}: {ASYMMETRY}", "") for measure in sizes(list(columns))}
-        spread, wide_columns = Distributions(PLOTTED.get(name, ())), Columns()
-        with ExitStack() as stack:
-            long, wide, sided = (
-                stack.enter_context(self.table(f"desc-{name}{shape}_morph", own))
-                for shape, own in (("", columns), ("wide", wide_columns), ("asymmetry", compared))
-            )
+        spread, folder = Distributions(PLOTTED.get(name, ())), self.folder
+        with growing_table(folder) as long, growing_table(folder) as wide, growing_table(folder) as sided:
             for _, sides in groupby(self.results, key=lambda result: result.key[:2]):
                 rows = [row for result in sides for row in self.gather(result, f"{name}_morph")]
                 long.extend(rows)
@@ -95,13 +92,16 @@ class _Writer:
                     wide.extend(widen(rows, list(columns)))
                 sided.extend(asymmetry(rows, list(compared)))
                 spread.extend(rows)
-            wide_columns |= {f"{part}_{measure}": text for part in spread.names for measure, text in columns.items()}
+            wide_columns = {f"{part}_{measure}": text for part in spread.names for measure, text in columns.items()}
+            self.write(f"desc-{name}_morph", long, columns)
+            self.write(f"desc-{name}wide_morph", wide, wide_columns)
+            self.write(f"desc-{name}asymmetry_morph", sided, compared)
         return spread
 
     def write_profiles(self) -> None:
         names = {str(place): f"depth{place:03}_mm" for place in range(1, 101)}
         columns = {name: (f"Depth at point {place} of 100.", "mm") for place, name in names.items()}
-        with self.table("desc-sulci_profile", columns) as table:
+        with growing_table(self.folder) as table:
             for result in self.results:
                 rows: dict[str, Row] = {}
                 for point in self.gather(result, "sulci_profile"):
@@ -109,6 +109,7 @@ class _Writer:
                         rows[point["name"]] = {key: point[key] for key in (*KEYS, "name")}
                     rows[point["name"]][names[point["position"]]] = point["depth_mm"]
                 table.extend(rows.values())
+            self.write("desc-sulci_profile", table, columns)
 
     def write_quality(self) -> list[Row]:
         """Worst first."""
@@ -120,6 +121,5 @@ class _Writer:
             del row["name"]
             row.update(worst_z=z, outlier=int(bool(own)) if own or np.isfinite(z) else None, flags=", ".join(own))
         rows = [rows[index] for index in np.argsort(-worst, kind="stable")]
-        with self.table("desc-hemisphere_qc", definitions.QUALITY | definitions.OUTLIERS) as table:
-            table.extend(rows)
+        self.write_rows("desc-hemisphere_qc", rows, definitions.QUALITY | definitions.OUTLIERS)
         return rows

@@ -9,7 +9,7 @@ from shapes import fsaverage
 from sulcflow.arrays import norm, unit
 from sulcflow.hemisphere import register
 from sulcflow.io.surfaces import read_surface
-from sulcflow.io.vertex_data import read_annotation
+from sulcflow.io.vertex_data import read_annotation, renumber
 from sulcflow.measures.accuracy import dice
 from sulcflow.mesh import FastMarching, Surface
 from sulcflow.mesh.shapes import icosphere
@@ -66,10 +66,7 @@ def test_agreement_with_freesurfer(data, model):
     surface = read_surface(data / "subjects/subject1/surf/lh.white").surface
     found = register(surface, model=model).label()
     truth, names = read_annotation(data / "subjects/subject1/label/lh.aparc.DKTatlas.annot", surface.n_vertices)
-    assert (
-        dice(surface, found.labels, np.array([found.regions.index(name) for name in names])[truth], 32)[1:].mean()
-        >= 0.82
-    )
+    assert dice(surface, found.labels, renumber(truth, names, found.regions), 32)[1:].mean() >= 0.82
 
 
 def test_the_em_finds_a_displaced_network(model):
