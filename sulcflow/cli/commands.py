@@ -6,17 +6,17 @@ from pathlib import Path
 from typing import Any
 
 from sulcflow.cli.progress import follow_jobs, follow_steps, say, warn
-from sulcflow.cli.resources import available_cores, available_memory_gb
 from sulcflow.cli.settings import read_settings, surface_settings
 from sulcflow.errors import InputError
-from sulcflow.io.discovery import Scan, find_scans
-from sulcflow.io.layout import describe_dataset, is_foreign_dataset
+from sulcflow.execution.failures import explain
+from sulcflow.execution.resources import available_cores, available_memory_gb
+from sulcflow.execution.runner import Run, run_jobs, start_run
 from sulcflow.io.manifest import read_manifest
 from sulcflow.io.text import read_json
-from sulcflow.workflows.failures import explain
-from sulcflow.workflows.jobs import Job
-from sulcflow.workflows.planning import plan_study, plan_surface, plan_volume
-from sulcflow.workflows.runner import Run, run_jobs, start_run
+from sulcflow.study.discovery import Scan, find_scans
+from sulcflow.study.jobs import Job
+from sulcflow.study.layout import describe_dataset, is_foreign_dataset
+from sulcflow.study.planning import plan_study, plan_surface, plan_volume
 
 
 def participant(options: Namespace) -> int:
@@ -37,7 +37,7 @@ def volume(options: Namespace) -> int:
 
 
 def group(options: Namespace) -> int:
-    from sulcflow.workflows.group import run_group
+    from sulcflow.group.level import run_group
 
     if not options.out.is_dir():
         raise InputError(f"{options.out}: there is no such folder. Run the participant level first.")
@@ -118,7 +118,7 @@ def _run_alone(job: Job, options: Namespace) -> int:
 def _run(jobs: Sequence[Job], options: Namespace) -> int:
     run = _start(options, options.out)
     if options.use_plugin:
-        from sulcflow.workflows.cluster import read_plugin, run_with_plugin
+        from sulcflow.execution.cluster import read_plugin, run_with_plugin
 
         return follow_jobs(run_with_plugin(jobs, run, *read_plugin(options.use_plugin)), len(jobs), run)
     return follow_jobs(run_jobs(jobs, run), len(jobs), run)
@@ -137,7 +137,7 @@ def _lessons(options: Namespace) -> dict[str, Any]:
 
 
 def _learn(workflow: Any, options: Namespace, out: Path) -> None:
-    from sulcflow.workflows.engines import run_on_nipype, write_graph
+    from sulcflow.execution.engines import run_on_nipype, write_graph
 
     run = _start(options, out)
     write_graph(workflow, run.logs / "graph.dot")

@@ -26,7 +26,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         return int(getattr(import_module("sulcflow.cli.commands"), command)(options))
     except (InputError, OSError) as error:
-        print(f"error: {import_module('sulcflow.workflows.failures').explain(error)}", file=sys.stderr)
+        print(f"error: {import_module('sulcflow.execution.failures').explain(error)}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         print("Interrupted. Run the same command again to go on from here.", file=sys.stderr)

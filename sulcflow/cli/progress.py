@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from typing import Any
 
-from sulcflow.workflows.runner import Event, Run, finished_record
+from sulcflow.execution.runner import Event, Run, finished_record
 
 
 def say(text: str) -> None:

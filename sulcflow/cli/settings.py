@@ -10,7 +10,7 @@ from sulcflow.io.config import read_config
 from sulcflow.io.manifest import DEFAULT_GYRI, DEFAULT_PROTOCOL, read_manifest, verified_part
 from sulcflow.io.text import read_toml
 from sulcflow.parameters import Parameters
-from sulcflow.workflows.jobs import Settings
+from sulcflow.study.jobs import Settings
 
 
 def read_settings(options: Namespace) -> Settings:

@@ -14,13 +14,13 @@ from sulcflow.arrays import Floats
 from sulcflow.io.archive import load_record
 from sulcflow.io.manifest import model_digest
 from sulcflow.io.models import Model
-from sulcflow.io.provenance import code_digest
 from sulcflow.io.surfaces import InputMesh
 from sulcflow.mesh.geodesics import FastMarching
 from sulcflow.mesh.surface import Surface
 from sulcflow.parameters import Parameters
 from sulcflow.space.description import Description
 from sulcflow.space.registration import Alignment, Correspondence
+from sulcflow.study.provenance import code_digest
 
 _Record = TypeVar("_Record")
 

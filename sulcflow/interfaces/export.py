@@ -10,7 +10,6 @@ from sulcflow.arrays import mask_of
 from sulcflow.gyri import Parcellation
 from sulcflow.interfaces.base import MeshInputs, Outputs, SpaceInputs, Step, existing, required, text
 from sulcflow.io.curves import read_curves, read_sulci, sulcus_entry
-from sulcflow.io.results import Results
 from sulcflow.io.vertex_data import UNKNOWN
 from sulcflow.io.volumes import read_segmentation
 from sulcflow.mesh.borders import trace_borders
@@ -19,6 +18,7 @@ from sulcflow.scn.labeling import Labeling
 from sulcflow.skeleton import Skeleton
 from sulcflow.skeleton.branches import split_into_branches
 from sulcflow.space.registration import Alignment
+from sulcflow.study.results import Results
 
 
 class _ExportOutputs(Outputs):

@@ -6,7 +6,6 @@ from sulcflow.gyri import Parcellation
 from sulcflow.interfaces.base import existing, required
 from sulcflow.interfaces.export import Export, SideInputs
 from sulcflow.io.curves import read_curves
-from sulcflow.io.results import Results
 from sulcflow.io.vertex_data import UNKNOWN
 from sulcflow.report.figures import Canvas
 from sulcflow.report.layers import line_layer, region_layer, skeleton_layer
@@ -15,6 +14,7 @@ from sulcflow.scn.labeling import Labeling
 from sulcflow.skeleton import Skeleton
 from sulcflow.space.description import Description
 from sulcflow.space.registration import Alignment
+from sulcflow.study.results import Results
 
 
 class _FigureInputs(SideInputs):

@@ -10,7 +10,6 @@ from sulcflow.gyri import Parcellation
 from sulcflow.interfaces.base import MeshInputs, ModelInputs, existing
 from sulcflow.interfaces.export import Export, FoldInputs
 from sulcflow.io.curves import read_sulci
-from sulcflow.io.results import Results
 from sulcflow.io.surfaces import read_pial
 from sulcflow.io.vertex_data import read_overlay
 from sulcflow.io.volumes import read_segmentation
@@ -22,6 +21,7 @@ from sulcflow.measures.sulci import depth_profile, measure_sulci
 from sulcflow.scn.labeling import Labeling
 from sulcflow.skeleton import Skeleton
 from sulcflow.space.registration import Alignment
+from sulcflow.study.results import Results
 
 
 class _NamedInputs(MeshInputs):

@@ -14,13 +14,13 @@ from sulcflow.interfaces.export import Export
 from sulcflow.io.archive import save_record
 from sulcflow.io.curves import write_voxel_sulci
 from sulcflow.io.label_files import write_shape_gifti, write_surface_gifti
-from sulcflow.io.results import Results
 from sulcflow.io.surfaces import read_mesh
 from sulcflow.io.volumes import Grid, read_segmentation, select_object
 from sulcflow.medial.analysis import Box, MedialAnalysis, analyse, compute_both_sides, crop, object_mesh
 from sulcflow.medial.importance import Importance
 from sulcflow.mesh.surface import Surface
 from sulcflow.report.medial_figure import draw_medial
+from sulcflow.study.results import Results
 
 _OFF_THE_OBJECT_MM = 3.0
 

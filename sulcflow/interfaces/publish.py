@@ -6,10 +6,10 @@ from typing import Any
 from nipype.interfaces.base import traits
 
 from sulcflow.interfaces.base import Inputs, Step, existing
-from sulcflow.io.layout import Destination
-from sulcflow.io.publishing import publish
 from sulcflow.report.subject import write_subject_report
 from sulcflow.space.registration import Alignment
+from sulcflow.study.layout import Destination
+from sulcflow.study.publishing import publish
 
 
 class _PublishInputs(Inputs):

@@ -1,1 +1,1 @@
-"""File formats, finding subjects, BIDS names and models."""
+"""File formats."""

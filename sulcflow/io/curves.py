@@ -13,7 +13,7 @@ from sulcflow.arrays import Floats, Ints, Mask
 from sulcflow.errors import InputError
 from sulcflow.gyri.projection import VoxelSulcus
 from sulcflow.io.files import parsing, write_json, write_text
-from sulcflow.io.layout import VOLUME_ENDINGS, names_tables
+from sulcflow.io.suffixes import VOLUME_ENDINGS, names_tables
 from sulcflow.io.tables import normal_name, read_user_table
 from sulcflow.io.text import read_json, require_version
 from sulcflow.io.vertex_data import read_label, require_vertices

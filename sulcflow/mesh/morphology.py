@@ -53,6 +53,12 @@ def make_connected(solver: FastMarching, labels: Ints, *, domain: Mask | None = 
     return solver.spread(np.where(largest_pieces(solver.surface, labels), labels, -1), domain=domain)
 
 
+def single_wall(surface: Surface, cortex: Mask) -> Mask:
+    """The cortex without its holes and islands: all but the largest piece of what is not cortex."""
+    cortex = ~(largest_pieces(surface, cortex.astype(int)) & ~cortex)
+    return largest_pieces(surface, cortex.astype(int)) & cortex
+
+
 @kernel
 def _ring_pattern(offsets: Ints, neighbours: Ints, is_open: Mask, region: Mask, vertex: int) -> tuple[int, int]:
     """How many separate runs of the ring lie in the region, and how many vertices."""

@@ -7,12 +7,12 @@ from urllib.parse import quote
 
 from filelock import FileLock
 
-from sulcflow.io.layout import Destination, anat_folders
-from sulcflow.io.publishing import find_records
 from sulcflow.io.tables import read_table
 from sulcflow.io.text import read_json
 from sulcflow.report.methods import describe_methods
 from sulcflow.report.pages import inline_picture, write_page
+from sulcflow.study.layout import Destination, anat_folders
+from sulcflow.study.publishing import find_records
 
 _BUDGET_BYTES = 11_000_000  # for figures and meshes, beside 2.3 MB of NiiVue
 _VENDOR = Path(__file__).parent / "vendor"

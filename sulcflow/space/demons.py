@@ -7,10 +7,13 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from sulcflow.arrays import Floats, Ints, kernel, mask_of, unit
+from sulcflow.errors import InputError
 from sulcflow.mesh.shapes import icosphere
 from sulcflow.space.grid import blur, derivatives, level_of, tangents
 from sulcflow.space.locate import grid_locator
 from sulcflow.space.sphere_map import signed_areas
+
+_LEAST_AREA_SHARE = 0.02  # a triangle that is squeezed further counts as folded
 
 
 def register_rigidly(fixed: Floats, weights: Floats, moving: Floats, rotation: Floats) -> tuple[Floats, float]:
@@ -58,18 +61,23 @@ def demons(
     return warps.swapaxes(0, 1).astype(np.float64)
 
 
-def untangle(warp: Floats) -> Floats:
-    """Smooth a warp where it folds the grid over, until it is one to one."""
+def untangle(warp: Floats, *, attempts: int = 200) -> Floats:
+    """Smooth a warp where it folds the grid over, until it is one to one. One that stays folded is refused."""
     grid = icosphere(level_of(warp))
     neighbours = grid.edge_matrix(np.ones(len(grid.edges)))
-    for attempt in range(200):
-        squeezed = signed_areas(warp, grid.faces) < 0.02 * grid.face_areas
+    for attempt in range(attempts):
+        squeezed = signed_areas(warp, grid.faces) < _LEAST_AREA_SHARE * grid.face_areas
         if not squeezed.any():
-            break
+            return warp
         around = mask_of(grid.faces[squeezed].ravel(), len(warp))
         for _ in range(1 + attempt // 5):
             around = neighbours @ around > 0
         warp = np.where(around[:, None], unit(neighbours @ warp), warp)
+    if folded := np.sum(signed_areas(warp, grid.faces) <= 0):
+        raise InputError(
+            f"its registration folds over in {folded} triangles, and untangling it failed. "
+            "Check that this is the white surface of one whole hemisphere."
+        )
     return warp
 
 

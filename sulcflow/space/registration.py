@@ -1,9 +1,9 @@
 """Bring a described hemisphere into the common space of a group template."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,16 +16,46 @@ from sulcflow.space.description import FOLDING, INFLATED, POSITION, Description,
 from sulcflow.space.grid import LEVEL, blur, level_of, refine, size_of
 from sulcflow.space.locate import Located, Locator, grid_locator
 
-# Per level: the blur of the features in mm, the weight of each feature, and the demons' settings.
-# The warp is stiff, since a supple one hides the folds that the template lacks by squeezing them.
-STAGES: dict[int, tuple[float, list[float], dict[str, Any]]] = {
-    3: (8.0, [0, 0, 0, 1, 1, 1, 0, 0, 0, 1, 1], {"iterations": 15, "fluid_mm": 15.0, "elastic_mm": 6.5}),
-    4: (4.0, [0.4, 0.4, 0.4, 0.1, 0.1, 0.1, 0, 0, 1, 1, 1], {"iterations": 36, "fluid_mm": 14.0, "elastic_mm": 5.6}),
-    5: (1.5, [0.4, 0.4, 0.4, 0, 0, 0, 0.5, 1, 1, 1, 1], {"iterations": 25, "fluid_mm": 7.5, "elastic_mm": 4.5}),
+
+class Stage(NamedTuple):
+    """One level of the coarse-to-fine registration."""
+
+    blur_mm: float  # of the features
+    weights: Floats  # of each column of the features
+    iterations: int
+    fluid_mm: float  # the smoothing of each step
+    elastic_mm: float  # the smoothing of the whole displacement
+
+    def improve(self, fixed: Floats, weights: Floats, moving: Floats, warp: Floats) -> Floats:
+        """The warp after this stage's demons."""
+        smoothing = {"fluid_mm": self.fluid_mm, "elastic_mm": self.elastic_mm}
+        return demons(fixed, weights, moving[None], warp[None], iterations=self.iterations, **smoothing)[0]
+
+
+def feature_weights(
+    *,
+    position: float = 0,
+    inflated: float = 0,
+    curvatures: tuple[float, float, float] = (0, 0, 0),
+    convexity: float = 1,
+    depth: float = 1,
+) -> Floats:
+    """A weight for each column of a description's features."""
+    return np.array([*[position] * 3, *[inflated] * 3, *curvatures, convexity, depth])
+
+
+# By the level of the grid. The warp is stiff, since a supple one hides the folds that the template lacks by squeezing.
+STAGES = {
+    3: Stage(8.0, feature_weights(inflated=1), iterations=15, fluid_mm=15.0, elastic_mm=6.5),
+    4: Stage(4.0, feature_weights(position=0.4, inflated=0.1, curvatures=(0, 0, 1)), 36, fluid_mm=14.0, elastic_mm=5.6),
+    5: Stage(1.5, feature_weights(position=0.4, curvatures=(0.5, 1, 1)), iterations=25, fluid_mm=7.5, elastic_mm=4.5),
 }
+_CLEAR_LEAD = 1.5  # a pose wins outright if the next one's rigid mismatch is this many times greater
+_MOST_RIVALS = 3  # of the poses that are closer than that, how many are registered in full
+_STATED_SIDE_BONUS = 0.03  # in fit; about the spread between sound brains
 # Sound brains fit at about 0.7 and lie within 5.5 mm. Beyond these limits, a fifth of the labels go wrong.
 POOR_FIT, POOR_DISTANCE_MM = 0.6, 7.0
-_DECISIVE = 1.5  # how much worse the mirror image must fit before the shape is taken to name the side
+_DECISIVE = 1.2  # how much worse the mirror image must fit before the shape is taken to name the side
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +69,7 @@ class Template:
         """The mean image and the weight of each of its values."""
         start = sum(size_of(coarser) for coarser in STAGES if coarser < level)
         rows = slice(start, start + size_of(level))
-        return self.means[rows].astype(np.float64), np.array(STAGES[level][1]) / self.variances[rows]
+        return self.means[rows].astype(np.float64), STAGES[level].weights / self.variances[rows]
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +86,7 @@ class Alignment:
 
     @property
     def hemisphere(self) -> str:
-        return "L" if self.signs.prod() > 0 else "R"
+        return _side_of(self.signs)
 
     @property
     def fits_well(self) -> bool:
@@ -72,7 +102,8 @@ class Alignment:
         if stated and stated != self.hemisphere and self.fits_well and self.mirror_ratio >= _DECISIVE:
             raise InputError(
                 f"this is stated to be hemisphere {stated}, but its shape is that of hemisphere {self.hemisphere}. "
-                "Correct the file name or --hemi, and check the scan for a left-right flip."
+                "Either the side is misnamed, or the file's axes are left-handed, as BrainVISA's are. "
+                "Correct the name, or pass --mirrored, and check the scan for a left-right flip."
             )
 
 
@@ -96,34 +127,55 @@ class Correspondence:
         return labels[self.grid_on_mesh.nearest]
 
 
-def align(description: Description, template: Template, *, smoothly: bool = True) -> Alignment:
-    """Find the pose and the side from the shape, then register rigidly and smoothly."""
+class _Pose(NamedTuple):
+    mismatch: float  # after the rigid registration
+    signs: Floats
+    rotation: Floats
+
+
+def align(description: Description, template: Template, *, smoothly: bool = True, side: str | None = None) -> Alignment:
+    """Find the pose and the side from the shape, then register rigidly and smoothly.
+
+    Where no pose leads clearly, the fit after registration decides, and a stated ``side`` breaks near ties.
+    """
     images = blurred(description.features)
-    signs, rotation, mirror_ratio = _find_pose(images[3], template)
-    warp, pose = icosphere(3).vertices, np.diag(signs)
-    for level, (_, _, settings) in STAGES.items():
+    poses = _rigid_poses(images[3], template)
+    results = [
+        _register(description, images, template, pose, smoothly) for pose in _rivals(poses, description.axes, side)
+    ]
+    best = max(results, key=lambda result: result.fit + _STATED_SIDE_BONUS * (result.hemisphere == side))
+    if mirrored := [result.fit for result in results if result.hemisphere != best.hemisphere]:
+        return replace(best, mirror_ratio=(1 - max(mirrored)) / max(1 - best.fit, 1e-12))
+    rival = next(pose for pose in poses if _side_of(pose.signs) != best.hemisphere)
+    return replace(best, mirror_ratio=rival.mismatch / poses[0].mismatch)
+
+
+def _register(
+    description: Description, images: dict[int, Floats], template: Template, start: _Pose, smoothly: bool
+) -> Alignment:
+    warp, rotation = icosphere(3).vertices, start.rotation
+    for level, stage in STAGES.items():
         mean, weights = template.stage(level)
         warp = unit(refine(warp, level))
         # An affine fit takes out the proportions of the head, which say nothing about the folds.
-        pose = np.linalg.lstsq(sample(images[level], warp @ rotation)[:, INFLATED], mean[:, INFLATED])[0]
+        affine = np.linalg.lstsq(sample(images[level], warp @ rotation)[:, INFLATED], mean[:, INFLATED])[0]
         if smoothly:
-            moving = sample(turned(images[level], pose), icosphere(min(level + 1, LEVEL)).vertices @ rotation)
-            (warp,) = demons(mean, weights, moving[None], warp[None], **settings)
+            moving = sample(turned(images[level], affine), icosphere(min(level + 1, LEVEL)).vertices @ rotation)
+            warp = stage.improve(mean, weights, moving, warp)
     warp = untangle(unit(refine(warp)))
-    features = sample(turned(description.features, pose), warp @ rotation).astype(np.float32)
-    fit = np.mean(
-        [np.corrcoef(a, b)[0, 1] for a, b in zip(features[: len(mean), FOLDING].T, mean[:, FOLDING].T, strict=True)]
-    )
-    distance = np.sqrt(3 * np.mean((features[: len(mean), POSITION] - mean[:, POSITION]) ** 2))
-    return Alignment(warp, rotation, features, signs, float(np.nan_to_num(fit)), float(distance), mirror_ratio)
+    features = sample(turned(description.features, affine), warp @ rotation).astype(np.float32)
+    coarse = features[: len(mean)]
+    fit = np.mean([np.corrcoef(a, b)[0, 1] for a, b in zip(coarse[:, FOLDING].T, mean[:, FOLDING].T, strict=True)])
+    distance = np.sqrt(3 * np.mean((coarse[:, POSITION] - mean[:, POSITION]) ** 2))
+    return Alignment(warp, rotation, features, start.signs, float(np.nan_to_num(fit)), float(distance), np.nan)
 
 
 def blurred(features: Floats) -> dict[int, Floats]:
     """The features at each stage's blur, on a grid one level finer than the stage's."""
     images, done = {}, 0.0
-    for level, (width, _, _) in reversed(STAGES.items()):
-        features = images[level] = blur(features[: size_of(level + 1)], np.sqrt(width**2 - done**2))
-        done = width
+    for level, stage in reversed(STAGES.items()):
+        features = images[level] = blur(features[: size_of(level + 1)], np.sqrt(stage.blur_mm**2 - done**2))
+        done = stage.blur_mm
     return images
 
 
@@ -132,12 +184,24 @@ def sample(image: Floats, points: Floats) -> Floats:
     return grid_locator(level_of(image)).locate(points).sample(image)
 
 
-def _find_pose(image: Floats, template: Template) -> tuple[Floats, Floats, float]:
-    """Try the eight directions of the principal axes. Four of them mirror the shape."""
-    trials = []
+def _rigid_poses(image: Floats, template: Template) -> list[_Pose]:
+    """The eight directions of the principal axes, best first. Four of them mirror the shape."""
+    poses = []
     for signs in np.array(list(product((1.0, -1.0), repeat=3))):
         rotation, mismatch = register_rigidly(*template.stage(3), turned(image, np.diag(signs)), np.diag(signs))
-        trials.append((mismatch, signs, rotation))
-    mismatch, signs, rotation = min(trials, key=lambda trial: trial[0])
-    mirrored = min(other for other, other_signs, _ in trials if other_signs.prod() != signs.prod())
-    return signs, rotation, mirrored / max(mismatch, 1e-12)
+        poses.append(_Pose(max(mismatch, 1e-12), signs, rotation))
+    return sorted(poses, key=lambda pose: pose.mismatch)
+
+
+def _rivals(poses: list[_Pose], axes: Floats, side: str | None) -> list[_Pose]:
+    """The best pose if its lead is clear. Else also the close ones, each side's best, and that of a file in RAS."""
+    close = [pose for pose in poses[:_MOST_RIVALS] if pose.mismatch < _CLEAR_LEAD * poses[0].mismatch]
+    if len(close) == 1 and side in (None, "", _side_of(poses[0].signs)):
+        return close
+    best_of_side = [next(pose for pose in poses if _side_of(pose.signs) == own) for own in "LR"]
+    upright = [pose for pose in poses if np.array_equal(pose.signs[1:], np.sign(np.diag(axes))[1:])]
+    return [pose for pose in poses if any(pose is other for other in (*close, *best_of_side, *upright))]
+
+
+def _side_of(signs: Floats) -> str:
+    return "L" if signs.prod() > 0 else "R"

@@ -7,8 +7,8 @@ from nipype import Workflow
 
 from sulcflow.interfaces.export import ExportGyri
 from sulcflow.interfaces.gyri import CollectSulci, LabelRibbon, ParcellateGyri
-from sulcflow.io.layout import names_tables
 from sulcflow.io.manifest import DEFAULT_GYRI
+from sulcflow.io.suffixes import names_tables
 from sulcflow.parameters import DEFAULTS, Parameters
 from sulcflow.workflows.building import into, new_workflow, node, ports, same
 

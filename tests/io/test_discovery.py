@@ -1,9 +1,9 @@
 import pytest
 
 from sulcflow.errors import InputError
-from sulcflow.io.discovery import find_scans
-from sulcflow.io.layout import node_name
 from sulcflow.io.surfaces import read_mesh
+from sulcflow.study.discovery import find_scans
+from sulcflow.study.layout import node_name
 
 
 def touch(root, *names):

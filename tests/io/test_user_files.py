@@ -13,10 +13,10 @@ from sulcflow.io.definitions import read_corrections, read_gyri
 from sulcflow.io.growing_table import growing_table
 from sulcflow.io.manifest import DEFAULT_GYRI, DEFAULT_MODEL, DEFAULT_PROTOCOL
 from sulcflow.io.models import Model
-from sulcflow.io.participants import read_participants
 from sulcflow.io.protocol import read_protocol
 from sulcflow.io.tables import format_cell, read_table
 from sulcflow.mesh.repair import repair
+from sulcflow.study.participants import read_participants
 
 
 @pytest.fixture

@@ -11,10 +11,10 @@ from sulcflow.arrays import Floats, Ints
 from sulcflow.io import label_files
 from sulcflow.io.curves import write_curves, write_polylines
 from sulcflow.io.files import write_json
-from sulcflow.io.layout import FREESURFER, safe_file_name
 from sulcflow.io.surfaces import InputMesh
 from sulcflow.io.tables import format_cell, read_table, write_cells, write_table
 from sulcflow.io.volumes import write_volume
+from sulcflow.study.layout import FREESURFER, safe_file_name
 
 
 @dataclass(frozen=True)

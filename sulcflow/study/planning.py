@@ -6,10 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from sulcflow.errors import InputError
-from sulcflow.io.discovery import SIDES, Hemisphere, Scan, side_in_name
-from sulcflow.io.layout import FREESURFER, file_destination, scan_destination
-from sulcflow.io.patterns import PLACEHOLDERS, find_matches
-from sulcflow.workflows.jobs import Job, Settings, Volume
+from sulcflow.study.discovery import SIDES, Hemisphere, Scan, side_in_name
+from sulcflow.study.jobs import Job, Settings, Volume
+from sulcflow.study.layout import FREESURFER, file_destination, scan_destination
+from sulcflow.study.patterns import PLACEHOLDERS, find_matches
 
 # FreeSurfer's numbers. In an aseg, the white surface also encloses the ventricles and the deep grey matter.
 _WHITE_MATTER = (2, 41)

@@ -5,7 +5,7 @@ import re
 import traceback
 from pathlib import Path
 
-from sulcflow.workflows.processes import LOST
+from sulcflow.execution.processes import LOST
 
 _FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 

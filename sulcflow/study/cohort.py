@@ -11,9 +11,9 @@ from typing import Any
 
 from sulcflow.errors import InputError
 from sulcflow.io.files import parsing
-from sulcflow.io.layout import FAILURE, anat_folders
-from sulcflow.io.publishing import read_record
 from sulcflow.io.tables import read_table
+from sulcflow.study.layout import FAILURE, anat_folders
+from sulcflow.study.publishing import read_record
 
 _NAME = re.compile(r"(sub-([^_]+)(?:_ses-([^_]+))?(?:_hemi-([LR]))?)_(.+)")
 Key = tuple[str, str, str]  # subject, session and side

@@ -1,20 +1,18 @@
 """Where each output goes, and what it is called."""
 
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 from sulcflow import __version__
 from sulcflow.errors import InputError
-from sulcflow.io.discovery import SIDES, Scan
 from sulcflow.io.files import write_json, write_text
+from sulcflow.study.discovery import SIDES, Scan
 
 # A job's folder of results holds files under their endings, and FreeSurfer's under this subfolder.
 FREESURFER = "freesurfer"
 RECORD = "desc-sulcflow_record.json"
 FAILURE = "desc-sulcflow_failure.json"
-VOLUME_ENDINGS = (".nii", ".nii.gz", ".mgz", ".mgh")
 
 _BIDSIGNORE = """\
 *.html
@@ -83,16 +81,6 @@ def file_destination(out: Path, source: Path, side: str | None = None) -> Destin
 
 def anat_folders(out: Path, subject: str = "sub-*") -> list[Path]:
     return sorted([*out.glob(f"{subject}/anat"), *out.glob(f"{subject}/ses-*/anat")])
-
-
-def names_tables(paths: Iterable[Path]) -> list[Path]:
-    """The BIDS lookup tables that lie beside those of the files that are volumes."""
-    volumes = (path for path in paths if path.name.endswith(VOLUME_ENDINGS))
-    return list(
-        filter(
-            Path.exists, (path.with_name(path.name.removesuffix(".gz").rsplit(".", 1)[0] + ".tsv") for path in volumes)
-        )
-    )
 
 
 def node_name(text: str) -> str:

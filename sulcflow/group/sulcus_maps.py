@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from sulcflow.arrays import Floats
-from sulcflow.io.cohort import Finished
 from sulcflow.io.files import parsing, write_json
 from sulcflow.io.label_files import write_shape_gifti, write_surface_gifti
 from sulcflow.io.models import Model
@@ -17,6 +16,7 @@ from sulcflow.mesh.shapes import icosphere
 from sulcflow.report.figures import draw_frequencies
 from sulcflow.space.description import INFLATED
 from sulcflow.space.grid import LEVEL, refine
+from sulcflow.study.cohort import Finished
 
 _CURVES = "desc-sulci_curves.json"
 

@@ -6,13 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from sulcflow.errors import InputError, unknown_name
-from sulcflow.io.discovery import Hemisphere
 from sulcflow.io.files import sha256
-from sulcflow.io.layout import Destination, names_tables
 from sulcflow.io.manifest import DEFAULT_GYRI, DEFAULT_MODEL, model_digest, read_manifest
-from sulcflow.io.provenance import describe_provenance
-from sulcflow.io.publishing import earlier_record
+from sulcflow.io.suffixes import names_tables
 from sulcflow.parameters import DEFAULT_WORKFLOWS, DEFAULTS, WORKFLOWS, Parameters
+from sulcflow.study.discovery import Hemisphere
+from sulcflow.study.layout import Destination
+from sulcflow.study.provenance import describe_provenance
+from sulcflow.study.publishing import earlier_record
 
 _BYTES_PER_VERTEX = {".gii": 18, ".gz": 14}
 _FREESURFER_BYTES_PER_VERTEX = 36

@@ -15,13 +15,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from sulcflow.errors import InputError
+from sulcflow.execution.failures import explain
+from sulcflow.execution.processes import Workers
 from sulcflow.io.files import write_json, write_text
-from sulcflow.io.provenance import prov_document
-from sulcflow.io.publishing import earlier_record, is_published, record_failure
 from sulcflow.report.subject import write_subject_report
-from sulcflow.workflows.failures import explain
-from sulcflow.workflows.jobs import Job
-from sulcflow.workflows.processes import Workers
+from sulcflow.study.jobs import Job
+from sulcflow.study.provenance import prov_document
+from sulcflow.study.publishing import earlier_record, is_published, record_failure
 
 _JOBS_PER_PROV_FILE = 200
 
@@ -102,7 +102,7 @@ def run_jobs(jobs: Sequence[Job], run: Run) -> Iterator[Event]:
             if settled := settle(job):
                 yield finish(settled)
                 continue
-            import_module("sulcflow.workflows.engines")  # once here, rather than in every worker
+            import_module("sulcflow.execution.engines")  # once here, rather than in every worker
             workers.start(job, partial(compute, job, run, threads))
         yield from wait_until(lambda: False)
     finally:
@@ -119,7 +119,7 @@ def settle(job: Job) -> Event | None:
 
 def compute(job: Job, run: Run, threads: int, on_step: Callable[[str], None]) -> str:
     """Gives the error, or an empty string."""
-    from sulcflow.workflows.engines import run_job
+    from sulcflow.execution.engines import run_job
 
     try:
         run_job(job, engine=run.engine, work_dir=run.work_dir, logs=run.logs, threads=threads, on_step=on_step)

@@ -11,10 +11,10 @@ from nipype import Workflow
 from nipype.pipeline.plugins import MultiProcPlugin
 
 from sulcflow.errors import InputError
+from sulcflow.execution.processes import LOST, bind_children
 from sulcflow.io.files import write_text
-from sulcflow.io.layout import node_name
-from sulcflow.workflows.jobs import Job
-from sulcflow.workflows.processes import LOST, bind_children
+from sulcflow.study.jobs import Job
+from sulcflow.study.layout import node_name
 from sulcflow.workflows.subject import init_job_wf
 
 OnStep = Callable[[str], None]
@@ -28,7 +28,7 @@ def run_job(job: Job, *, engine: str, work_dir: Path, logs: Path, threads: int, 
     cache.mkdir(parents=True, exist_ok=True)
     with FileLock(cache / "job.flock"):  # a second run of the same job waits, and then finds the cache filled
         if engine == "pydra":
-            from sulcflow.workflows.pydra_engine import run_on_pydra
+            from sulcflow.execution.pydra_engine import run_on_pydra
 
             run_on_pydra(workflow, cache / "pydra", workers=threads)
         else:

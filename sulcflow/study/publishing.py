@@ -6,8 +6,8 @@ from typing import Any
 
 from sulcflow.errors import InputError
 from sulcflow.io.files import copy_file, remove_partial_copies, sha256, write_json, write_text
-from sulcflow.io.layout import FAILURE, RECORD, Destination
 from sulcflow.io.text import read_json, require_version
+from sulcflow.study.layout import FAILURE, RECORD, Destination
 
 _WITHOUT_PROVENANCE = ("_sulci.json", "_viewer.json")  # their top level is data
 

@@ -8,10 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from sulcflow.io.cohort import Finished, Key
 from sulcflow.io.files import sha256, write_json
 from sulcflow.io.growing_table import GrowingTable, growing_table
-from sulcflow.io.participants import Participants
 from sulcflow.io.tables import MISSING, to_number
 from sulcflow.measures import definitions
 from sulcflow.measures.anatomy import Row
@@ -19,6 +17,8 @@ from sulcflow.measures.cohort import ASYMMETRY, KEYS, asymmetry, sizes, widen
 from sulcflow.measures.quality import rank_outliers
 from sulcflow.report.distributions import Distributions
 from sulcflow.report.group import PLOTTED
+from sulcflow.study.cohort import Finished, Key
+from sulcflow.study.participants import Participants
 
 Columns = dict[str, tuple[str, str]]
 

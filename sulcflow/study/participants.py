@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from sulcflow.errors import InputError
-from sulcflow.io.discovery import bids_label
 from sulcflow.io.tables import MISSING, is_number, normal_name, read_user_table
+from sulcflow.study.discovery import bids_label
 
 _KEYS = ("participant_id", "subject_id", "participant", "subject")
 _EMPTY = {"", "n/a", "na", "nan", "#n/a"}

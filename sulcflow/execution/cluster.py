@@ -11,15 +11,15 @@ from nipype.interfaces.base import BaseInterfaceInputSpec, SimpleInterface, Trai
 from nipype.pipeline import plugins
 
 from sulcflow.errors import InputError, about, unknown_name
+from sulcflow.execution.engines import log_to, run_on_nipype
+from sulcflow.execution.failures import explain
+from sulcflow.execution.runner import Event, Run, compute, conclude, settle
 from sulcflow.io.files import parsing
-from sulcflow.io.layout import FAILURE, node_name
-from sulcflow.io.publishing import read_record, record_failure
 from sulcflow.io.text import read_text
+from sulcflow.study.jobs import Job
+from sulcflow.study.layout import FAILURE, node_name
+from sulcflow.study.publishing import read_record, record_failure
 from sulcflow.workflows.building import new_workflow
-from sulcflow.workflows.engines import log_to, run_on_nipype
-from sulcflow.workflows.failures import explain
-from sulcflow.workflows.jobs import Job
-from sulcflow.workflows.runner import Event, Run, compute, conclude, settle
 
 _UNFINISHED = (
     "its job is waiting or running, or the scheduler stopped it. Check its limits on time and memory, and run it again."

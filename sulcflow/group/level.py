@@ -5,21 +5,21 @@ from pathlib import Path
 from typing import Any
 
 from sulcflow.errors import InputError
-from sulcflow.io.cohort import Finished, Key, differences, find_results, refuse_mixing
-from sulcflow.io.discovery import Scan
+from sulcflow.execution.runner import Run
+from sulcflow.group.sulcus_maps import write_sulcus_maps
+from sulcflow.group.tables import key_columns, write_group_tables
 from sulcflow.io.files import replacing, sha256
-from sulcflow.io.layout import RECORD
 from sulcflow.io.manifest import model_digest
-from sulcflow.io.participants import Participants, read_participants
-from sulcflow.io.provenance import describe_provenance
-from sulcflow.io.publishing import read_record
 from sulcflow.measures.anatomy import Row
 from sulcflow.measures.cohort import KEYS
 from sulcflow.measures.quality import LEAST_COHORT
 from sulcflow.report.group import write_group_report
-from sulcflow.workflows.group_tables import key_columns, write_group_tables
-from sulcflow.workflows.runner import Run
-from sulcflow.workflows.sulcus_maps import write_sulcus_maps
+from sulcflow.study.cohort import Finished, Key, differences, find_results, refuse_mixing
+from sulcflow.study.discovery import Scan
+from sulcflow.study.layout import RECORD
+from sulcflow.study.participants import Participants, read_participants
+from sulcflow.study.provenance import describe_provenance
+from sulcflow.study.publishing import read_record
 
 _OUR_FILES = r"(desc-[a-z]+_(morph|profile|qc|status|checksums)\.(tsv|json)|hemi-[LR]_desc-(sulci|template)_.*)"
 

@@ -1,0 +1,1 @@
+"""Running jobs: on local workers, on Pydra and on clusters."""

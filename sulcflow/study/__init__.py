@@ -1,0 +1,1 @@
+"""Finding subjects, planning jobs, participants, output names, publishing and provenance."""
