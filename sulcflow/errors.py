@@ -24,3 +24,10 @@ def unknown_name(kind: str, name: str, valid: Iterable[str]) -> InputError:
     """The error for a misspelt name, with the closest valid ones."""
     closest = get_close_matches(name, sorted(valid), n=3, cutoff=0.0)
     return InputError(f"there is no {kind} named {name!r}. Closest valid names: {', '.join(closest) or 'none'}.")
+
+
+def require_at_least(least: float, **values: float) -> None:
+    """Refuse options that are too small, or not finite."""
+    for name, value in values.items():
+        if not least <= value < float("inf"):
+            raise InputError(f"{name} is {value!r}. Give a finite number of at least {least:g}.")

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, fields
+from numbers import Real
 from typing import Any
 
 from sulcflow.errors import InputError
@@ -54,7 +55,7 @@ class Parameters:
                     raise InputError(f"{spec.name} is {value!r}. Choose from {', '.join(spec.metadata['choices'])}.")
                 continue
             low, high = spec.metadata["range"]
-            if isinstance(value, bool) or not isinstance(value, int | float) or not low <= value <= min(high, 1e300):
+            if isinstance(value, bool) or not isinstance(value, Real) or not low <= float(value) <= min(high, 1e300):
                 raise InputError(f"{spec.name} is {value!r}. Give a number from {low} to {high}.")
             object.__setattr__(self, spec.name, float(value))
         if max(self.tau_mm, self.tau_noise_mm + self.tau_edge_mm) > self.max_importance_mm:

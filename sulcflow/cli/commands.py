@@ -13,10 +13,11 @@ from sulcflow.execution.resources import available_cores, available_memory_gb
 from sulcflow.execution.runner import Run, run_jobs, start_run
 from sulcflow.io.manifest import read_manifest
 from sulcflow.io.text import read_json
-from sulcflow.study.discovery import Scan, find_scans
+from sulcflow.study.discovery import find_scans
 from sulcflow.study.jobs import Job
 from sulcflow.study.layout import describe_dataset, is_foreign_dataset
 from sulcflow.study.planning import plan_study, plan_surface, plan_volume
+from sulcflow.study.scans import Scan
 
 
 def participant(options: Namespace) -> int:

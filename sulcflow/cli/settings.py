@@ -42,7 +42,7 @@ def surface_settings(options: Namespace) -> Settings:
     if beyond := [name for name in beyond if name in settings.workflows]:
         cause = f"{settings.model}: this model lacks the sulci for the workflow {' and '.join(beyond)}"
         if options.workflows:
-            raise InputError(f"{cause}. Train it with --protocol, or pass your own --gyri or --sulci-from.")
+            raise InputError(f"{cause}. Use another model, or pass your own --gyri or --sulci-from.")
         warn(f"{cause}, which was left out.")
     if has_own_gyri and "gyri" not in beyond:
         from sulcflow.io.definitions import read_gyri

@@ -15,11 +15,11 @@ from sulcflow.measures.cohort import KEYS
 from sulcflow.measures.quality import LEAST_COHORT
 from sulcflow.report.group import write_group_report
 from sulcflow.study.cohort import Finished, Key, differences, find_results, refuse_mixing
-from sulcflow.study.discovery import Scan
 from sulcflow.study.layout import RECORD
 from sulcflow.study.participants import Participants, read_participants
 from sulcflow.study.provenance import describe_provenance
 from sulcflow.study.publishing import read_record
+from sulcflow.study.scans import Scan
 
 _OUR_FILES = r"(desc-[a-z]+_(morph|profile|qc|status|checksums)\.(tsv|json)|hemi-[LR]_desc-(sulci|template)_.*)"
 

@@ -14,7 +14,7 @@ from sulcflow.mesh.curvature import mean_curvature
 from sulcflow.mesh.depth import geodesic_depth
 from sulcflow.mesh.geodesics import FastMarching
 from sulcflow.mesh.morphology import components_and_loops, thin
-from sulcflow.parameters import DEFAULTS
+from sulcflow.parameters import DEFAULTS, Parameters
 
 _OUTLIER_MM = 10.0
 _WORST_SHARE = 0.1
@@ -43,6 +43,7 @@ class Projector:
         curvature_weight_mm2: float = DEFAULTS.curvature_weight_mm2,
         depth_weight: float = DEFAULTS.depth_weight,
     ) -> None:
+        Parameters(projection=projection, curvature_weight_mm2=curvature_weight_mm2, depth_weight=depth_weight)
         self._solver, self._vertices = solver, solver.surface.vertices
         self._tree = KDTree(self._vertices)
         self._method, self._curvature_weight, self._depth_weight = projection, curvature_weight_mm2, depth_weight

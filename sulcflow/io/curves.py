@@ -12,13 +12,14 @@ from scipy import ndimage
 from sulcflow.arrays import Floats, Ints, Mask
 from sulcflow.errors import InputError
 from sulcflow.gyri.projection import VoxelSulcus
+from sulcflow.io.belonging import read_mesh_label, require_on_vertices
 from sulcflow.io.files import parsing, write_json, write_text
 from sulcflow.io.suffixes import VOLUME_ENDINGS, names_tables
+from sulcflow.io.surfaces import InputMesh
 from sulcflow.io.tables import normal_name, read_user_table
 from sulcflow.io.text import read_json, require_version
-from sulcflow.io.vertex_data import read_label, require_vertices
+from sulcflow.io.vertex_data import require_vertices
 from sulcflow.io.volumes import read_segmentation
-from sulcflow.mesh.repair import Repaired
 from sulcflow.sulci.tracing import Sulcus
 
 FORMAT_VERSION = 1
@@ -86,38 +87,41 @@ def holds_voxels(path: Path) -> bool:
     return path.name.endswith(VOLUME_ENDINGS) or (path.suffix == ".json" and "curves" not in read_json(path))
 
 
-def read_vertex_lines(path: Path, mesh: Repaired) -> list[tuple[str, Ints]]:
+def read_vertex_lines(path: Path, mesh: InputMesh) -> list[tuple[str, Ints]]:
     """The named lines of a curves file, or the one of a ``[?h.]NAME.label``, as vertices of the clean mesh."""
     if path.suffix == ".label":
-        lines = [(re.sub(r"^[lr]h\.(sulcflow\.)?", "", path.stem), read_label(path, len(mesh.from_input)))]
+        lines = [(re.sub(r"^[lr]h\.(sulcflow\.)?", "", path.stem), read_mesh_label(path, mesh))]
     else:
-        lines = [(curve["name"], curve["vertices"]) for curve in read_curves(path)]
-    for _, vertices in lines:
-        require_vertices(path, vertices, len(mesh.from_input))
+        lines = []
+        for curve in read_curves(path):
+            require_vertices(path, curve["vertices"], len(mesh.from_input))
+            require_on_vertices(path, mesh, curve["vertices"], mesh.flip(curve["points"]))
+            lines.append((curve["name"], curve["vertices"]))
     return [(name, mesh.from_input[vertices][mesh.from_input[vertices] >= 0]) for name, vertices in lines]
 
 
-def read_voxel_sulci(path: Path, to_scanner: Floats | None) -> dict[str, VoxelSulcus]:
+def read_voxel_sulci(path: Path, mesh: InputMesh) -> dict[str, VoxelSulcus]:
     """Bottom voxels in the mesh's coordinates: from JSON, or from a volume named by its table or by its numbers."""
     if path.suffix == ".json":
         with parsing(path, "a file of bottom voxels"):
             return {
                 name: VoxelSulcus(
-                    _points([p for fold in entry["bottom_xyz"] for p in fold]), _points(entry.get("sheet_xyz", []))
+                    mesh.flip(_points([p for fold in entry["bottom_xyz"] for p in fold])),
+                    mesh.flip(_points(entry.get("sheet_xyz", []))),
                 )
                 for name, entry in read_json(path).items()
                 if name != "format_version"
             }
     volume, names = read_segmentation(path), {}
     for table in names_tables([path]):
-        for _, row in read_user_table(table, ("index",)):
+        for _, row, _ in read_user_table(table, ("index",)):
             names[row["index"]] = next(
                 (cell for column, cell in row.items() if normal_name(column) == "name"), row["index"]
             )
     voxels = np.argwhere(volume.labels)
     if not len(voxels):
         raise InputError(f"{path}: the volume is empty. Give each sulcus's bottom voxels a number.")
-    numbers, points = volume.labels[tuple(voxels.T)], apply_affine(volume.grid.to_mesh(to_scanner), voxels)
+    numbers, points = volume.labels[tuple(voxels.T)], apply_affine(volume.grid.to_mesh(mesh.to_scanner), voxels)
     return {names.get(str(n), str(n)): VoxelSulcus(points[numbers == n], _points([])) for n in np.unique(numbers)}
 
 

@@ -22,7 +22,7 @@ def read_gyri(path: Path, sulci: Collection[str] | None = None) -> list[Gyrus]:
     """Columns: ``name``, two or more that start with ``sulcus``, and optionally ``lobe``. ``a+b`` merges sulci."""
     bounds: dict[str, list[tuple[Side, ...]]] = {}
     lobes: dict[str, str] = {}
-    for line, row in read_user_table(path, ("name", "gyrus")):
+    for line, row, _ in read_user_table(path, ("name", "gyrus")):
         with about(f"{path}: line {line}"):
             cells = {
                 normal_name(column): "" if cell.lower() in (MISSING, "na") else cell for column, cell in row.items()
@@ -47,7 +47,7 @@ def read_gyri(path: Path, sulci: Collection[str] | None = None) -> list[Gyrus]:
 def read_corrections(path: Path, mesh: Repaired, sulci: Collection[str]) -> dict[str, dict[str, Ints]]:
     """The start, via and end vertices by sulcus. Columns: ``sulcus``, ``role``, and ``vertex`` or ``x y z``."""
     found: dict[str, dict[str, list[int]]] = {}
-    for line, row in read_user_table(path, ("sulcus", "name")):
+    for line, row, _ in read_user_table(path, ("sulcus", "name")):
         with about(f"{path}: line {line}"):
             cells = {normal_name(column): cell for column, cell in row.items()}
             role = cells.get("role", "").lower()

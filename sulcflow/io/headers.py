@@ -5,8 +5,10 @@ import re
 from pathlib import Path
 
 import nibabel as nib
+from nibabel.gifti.parse_gifti_fast import GiftiImageParser
 
 from sulcflow.errors import InputError
+from sulcflow.io.suffixes import external_files
 
 MAX_VERTICES = 5_000_000
 MAX_VOXELS = 512**3 * 4
@@ -37,4 +39,8 @@ def load_gifti(path: Path) -> nib.GiftiImage:
         sizes = [int(size) for size in re.findall(rb"Dim\d\s*=\s*[\"'](\d+)", header)]
         is_faces = b"TRIANGLE" in header
         require_within(path, max(sizes, default=0), MAX_VERTICES * (1 + is_faces), "faces" if is_faces else "vertices")
+    if external_files(path):  # they are found beside the file, so its name is needed
+        parser = GiftiImageParser(mmap=False)
+        parser.parse(fname=str(path))
+        return parser.img
     return nib.GiftiImage.from_bytes(text)

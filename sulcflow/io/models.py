@@ -49,7 +49,7 @@ class Model:
     def protocol(self) -> Protocol:
         if not self.has_sulci:
             raise InputError(
-                f"{self.folder}: this model knows no sulci. Train it with --protocol, or run --workflows skeleton scn."
+                f"{self.folder}: this model knows no sulci. Use another, or train it again with a protocol."
             )
         return parse_protocol(Path(self.folder) / MANIFEST, self.manifest["protocol"])
 

@@ -1,54 +1,28 @@
-"""Read meshes in FreeSurfer's binary and ASCII formats and in GIFTI."""
+"""Clean surfaces from files, and what ties them to those files."""
 
-import struct
-import warnings
-from dataclasses import dataclass
+import hashlib
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-import nibabel as nib
 import numpy as np
+from nibabel.affines import apply_affine
 from scipy.spatial import KDTree
 
-from sulcflow.arrays import Floats, Ints, dot, norm
+from sulcflow.arrays import Floats, dot, norm
 from sulcflow.errors import InputError, about
-from sulcflow.io.files import parsing
-from sulcflow.io.headers import MAX_VERTICES, is_gifti, load_gifti, require_within
-from sulcflow.io.text import read_text
+from sulcflow.io.mesh_formats import TKR, MeshFile, read_mesh
+from sulcflow.io.suffixes import kind_in_name, side_in_name, template_in_name
+from sulcflow.mesh.mending import mend
+from sulcflow.mesh.numbering import canonical
 from sulcflow.mesh.repair import Repaired, repair
-from sulcflow.mesh.surface import Surface, check_arrays
+from sulcflow.mesh.surface import Surface
 
-TKR = "FreeSurfer surface RAS (tkrRAS)"
-WORLD = "the world coordinates of the input file"
-_TRIANGLES = b"\xff\xff\xfe"
-_SIZE_RANGE_MM = (2.0, 1000.0)
+__all__ = ["InputMesh", "read_mesh", "read_pial", "read_surface", "read_white"]
+
 _THICKEST_MM = 8.0
 _MOST_INSIDE = 0.1  # the share of a pial surface that may lie under the white one
-
-
-@dataclass(frozen=True, eq=False)
-class MeshFile:
-    """A mesh as it is stored."""
-
-    vertices: Floats
-    faces: Ints
-    frame: str
-    to_scanner: Floats | None  # (4, 4), where the file says how
-
-
-def read_mesh(path: Path) -> MeshFile:
-    with parsing(path, "a FreeSurfer or GIFTI surface"), about(path):
-        if path.suffix.lower() == ".asc":
-            mesh = _read_ascii(path)
-        else:
-            mesh = _read_gifti(path) if is_gifti(path) else _read_freesurfer(path)
-        check_arrays(mesh.vertices, mesh.faces)
-        size = np.ptp(mesh.vertices[mesh.faces.ravel()], axis=0).max()
-        if not _SIZE_RANGE_MM[0] <= size <= _SIZE_RANGE_MM[1]:
-            unit, remedy = ("metres", "Multiply") if size < _SIZE_RANGE_MM[0] else ("micrometres", "Divide")
-            raise InputError(
-                f"the mesh is {size:.3g} across, so it seems to be in {unit}. {remedy} its coordinates by 1000."
-            )
-    return mesh
+_MOST_SHIFT_MM = 1.5  # between a pial surface and its white one; sound pairs have under 0.5
+_WHITE_KINDS = ("", "white", "graywhite", "invalid")
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,72 +31,101 @@ class InputMesh(Repaired):
 
     frame: str
     to_scanner: Floats | None
+    tkr_to_scanner: Floats | None = None
+    side: str = ""  # as the user, the file's name or its content states it
+    is_mirrored: bool = False  # the file's axes are left-handed, so the surface has its coordinates negated
+    topology: tuple[int, ...] = ()  # the file's Euler number, components, holes and handles, before any mending
+    digest: str = ""  # of the file's coordinates and triangles
+
+    def flip(self, points: Floats) -> Floats:
+        """From the file's coordinates to the surface's, or back."""
+        return -points if self.is_mirrored else points
 
 
-def read_surface(path: Path) -> InputMesh:
-    """A clean surface from a FreeSurfer or GIFTI file, with the maps between its vertices and the file's."""
-    mesh = read_mesh(Path(path))
+def read_surface(path: Path, *, mirrored: bool = False) -> InputMesh:
+    """Read a mesh, without its unused vertices and empty triangles, and facing outward.
+
+    Parameters
+    ----------
+    path : Path
+        A FreeSurfer, GIFTI, VTK, PLY, OBJ, STL or CIVET file.
+    mirrored : bool
+        Whether the file's axes are left-handed, as BrainVISA's are. Its coordinates are then negated.
+
+    Returns
+    -------
+    InputMesh
+        ``surface`` is in mm. ``to_input`` (n,) gives the file's index of each of its vertices.
+
+    Examples
+    --------
+    >>> from nilearn.datasets import fetch_surf_fsaverage
+    >>> read_surface(fetch_surf_fsaverage()["white_left"]).surface.n_vertices
+    10242
+    """
+    return _clean(Path(path), read_mesh(Path(path)), mirrored)
+
+
+def read_white(path: Path, *, side: str = "", mirrored: bool = False) -> InputMesh:
+    """A white surface as the workflows use it: mended if it is nearly a sphere, and numbered by its shape."""
+    stored = read_mesh(path)
+    mesh = _clean(path, stored, mirrored)
+    claims = {"stated to be": side, "named as": side_in_name(path.name), "marked inside as": stored.side}
+    if len(set(filter(None, claims.values()))) > 1:
+        conflict = ", but ".join(f"{how} {own}" for how, own in claims.items() if own)
+        raise InputError(f"{path}: its hemisphere is {conflict}. Correct the one that is wrong.")
+    notes = list(mesh.notes)
+    if kind := kind_in_name(path.name) or (stored.kind if stored.kind.lower() not in _WHITE_KINDS else ""):
+        notes.append(f"The file says that it is a {kind} surface. It is measured as if it were the white one.")
+    if stored.is_in_template or template_in_name(path.name):
+        notes.append("The file says that it lies in a template's space. If so, its sizes are not the person's own.")
+    mesh = mend(replace(mesh, notes=tuple(notes), side=next(filter(None, claims.values()), "")))
+    return mesh.reduced_to(*canonical(mesh.surface))
+
+
+def _clean(path: Path, mesh: MeshFile, mirrored: bool) -> InputMesh:
+    vertices, faces, to_scanner = mesh.vertices, mesh.faces, mesh.to_scanner
+    if mirrored:
+        vertices, faces = -vertices, faces[:, ::-1]
+        to_scanner = None if to_scanner is None else to_scanner @ np.diag([-1.0, -1, -1, 1])
     with about(path):
-        return InputMesh(**vars(repair(mesh.vertices, mesh.faces)), frame=mesh.frame, to_scanner=mesh.to_scanner)
+        clean = repair(vertices, faces)
+    surface = clean.surface
+    return InputMesh(
+        **vars(clean),
+        frame=mesh.frame,
+        to_scanner=to_scanner,
+        tkr_to_scanner=mesh.tkr_to_scanner,
+        side=mesh.side,
+        is_mirrored=mirrored,
+        topology=(surface.euler_number, surface.n_components, surface.n_holes, surface.genus),
+        digest=hashlib.sha256(mesh.vertices.astype("<f4").tobytes() + mesh.faces.astype("<i4").tobytes()).hexdigest(),
+    )
 
 
 def read_pial(path: Path, white: InputMesh) -> Surface:
     """The pial surface: on the white one's triangles if it has as many vertices, and else on its own."""
-    vertices = read_mesh(path).vertices
+    stored = read_mesh(path)
+    vertices = white.flip(stored.vertices)
+    if stored.frame != white.frame and white.to_scanner is not None:
+        to_scanner = white.tkr_to_scanner if stored.frame == TKR and stored.to_scanner is None else stored.to_scanner
+        if to_scanner is not None:
+            vertices = apply_affine(np.linalg.solve(white.to_scanner, to_scanner), stored.vertices)
+    surface = white.surface
     if len(vertices) == len(white.from_input):
-        pial, below = white.surface.moved(vertices[white.to_input]), np.arange(white.surface.n_vertices)
+        pial, below = surface.moved(vertices[white.to_input]), np.arange(surface.n_vertices)
     else:
-        pial = read_surface(path).surface
-        below = KDTree(white.surface.vertices).query(pial.vertices)[1]
-    offsets = pial.vertices - white.surface.vertices[below]
-    rise, gap = dot(offsets, white.surface.normals[below]), np.median(norm(offsets))
-    if not 0.3 * gap < np.median(rise) <= gap <= _THICKEST_MM or np.mean(rise < -0.3) > _MOST_INSIDE:
+        with about(path):
+            pial = canonical(repair(vertices, stored.faces).surface)[0]
+        below = KDTree(surface.vertices).query(pial.vertices)[1]
+    offsets, normals = pial.vertices - surface.vertices[below], surface.normals[below]
+    rise, gap = dot(offsets, normals), np.median(norm(offsets))
+    # A shifted surface lies high above the side that faces the shift, and low above the other.
+    shift = norm(np.linalg.lstsq(np.column_stack([normals, np.ones(len(rise))]), rise)[0][:3])
+    is_outside = 0.3 * gap < np.median(rise) <= gap <= _THICKEST_MM and np.mean(rise < -0.3) <= _MOST_INSIDE
+    if not is_outside or (surface.is_closed and shift > _MOST_SHIFT_MM):
         raise InputError(
             f"{path}: it does not lie just outside the white surface. "
             "Pass the matching pial surface, in the same frame."
         )
     return pial
-
-
-def _read_freesurfer(path: Path) -> MeshFile:
-    with path.open("rb") as stream:
-        if stream.read(3) != _TRIANGLES:
-            raise ValueError("unknown first bytes")
-        stream.readline(10_000)
-        stream.readline(10_000)
-        n_vertices, n_faces = struct.unpack(">ii", stream.read(8))
-        require_within(path, n_vertices, MAX_VERTICES, "vertices")
-        require_within(path, n_faces, 2 * MAX_VERTICES, "faces")
-    with warnings.catch_warnings(action="ignore"):  # nibabel warns when there is no volume information
-        vertices, faces, volume = nib.freesurfer.read_geometry(path, read_metadata=True)
-    to_scanner = None
-    if volume and str(volume["valid"]).startswith("1"):
-        to_scanner = np.eye(4)
-        # tkrRAS is the scanner space of a volume that is stored as LIA and centred on the origin.
-        to_scanner[:3, :3] = np.column_stack([-volume["xras"], volume["zras"], -volume["yras"]])
-        to_scanner[:3, 3] = volume["cras"]
-    return MeshFile(vertices, faces.astype(np.int32), TKR, to_scanner)
-
-
-def _read_ascii(path: Path) -> MeshFile:
-    counts, *rows = (line for line in read_text(path).splitlines() if line.strip() and not line.startswith("#"))
-    n_vertices, n_faces = map(int, counts.split())
-    require_within(path, n_vertices, MAX_VERTICES, "vertices")
-    if len(rows) < n_vertices + n_faces:
-        raise ValueError(f"{len(rows)} of {n_vertices + n_faces} lines")
-    faces = np.loadtxt(rows[n_vertices : n_vertices + n_faces], usecols=(0, 1, 2), dtype=np.int32, ndmin=2)
-    return MeshFile(np.loadtxt(rows[:n_vertices], usecols=(0, 1, 2)), faces, TKR, None)
-
-
-def _read_gifti(path: Path) -> MeshFile:
-    image = load_gifti(path)
-    points, triangles = (image.get_arrays_from_intent(intent) for intent in ("pointset", "triangle"))
-    if not points or not triangles:
-        raise InputError("this GIFTI file holds no mesh. Pass the .surf.gii file of the white surface.")
-    # mris_convert leaves surfaces in tkrRAS and notes the centre; sMRIPrep moves them and sets it to zero.
-    centre = [float(points[0].meta.get(f"VolGeomC_{axis}", 0)) for axis in "RAS"]
-    in_tkr = any(centre) and points[0].coordsys.dataspace != nib.nifti1.xform_codes.code["scanner"]
-    to_scanner = nib.affines.from_matvec(np.eye(3), centre if in_tkr else [0, 0, 0])
-    return MeshFile(
-        np.asarray(points[0].data, dtype=np.float64), triangles[0].data, TKR if in_tkr else WORLD, to_scanner
-    )

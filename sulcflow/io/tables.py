@@ -19,6 +19,7 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 class Row(NamedTuple):
     line: int
     cells: dict[str, str]
+    is_short: bool = False  # it has fewer cells than the header, and the last ones were taken as empty
 
 
 def normal_name(text: str) -> str:
@@ -42,11 +43,11 @@ def read_user_table(path: Path, key: Sequence[str]) -> list[Row]:
         rows = [(line, cells) for line, cells in rows if any(cells) and not cells[0].startswith("#")]
         for place, (_, cells) in enumerate(rows):
             if found := [name for name in key if name in map(normal_name, cells)]:
-                headers.append((sum(map(bool, cells)), found[0], cells, rows[place + 1 :]))
+                headers.append((sum(map(bool, cells)), found[0], cells, rows[place + 1 :], separator))
                 break
     if not headers:
         raise InputError(f"{path}: no line has a column named {key[0]}. Add a header line with it.")
-    _, found_key, header, rows = max(headers, key=lambda option: option[0])
+    _, found_key, header, rows, separator = max(headers, key=lambda option: option[0])
     columns = [key[0] if normal_name(name) == found_key else name for name in header]
     for name in filter(None, columns):
         if columns.count(name) > 1:
@@ -55,12 +56,11 @@ def read_user_table(path: Path, key: Sequence[str]) -> list[Row]:
     for line, cells in rows:
         if any(cell for place, cell in enumerate(cells) if place >= len(columns) or (place and not columns[place])):
             raise InputError(f"{path}: line {line} has a cell under no heading. Name the column, or quote the cell.")
+        if any(separator in cell.partition("\n")[2] for cell in cells):
+            raise InputError(f"{path}: a quotation mark runs on over several rows, up to line {line}. Close it.")
         if cells != header:
-            table.append(
-                Row(
-                    line, {name: cell for name, cell in zip(columns, cells + [""] * len(columns), strict=False) if name}
-                )
-            )
+            named = {name: cell for name, cell in zip(columns, cells + [""] * len(columns), strict=False) if name}
+            table.append(Row(line, named, any(columns[len(cells) :])))
     return table
 
 

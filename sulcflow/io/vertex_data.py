@@ -3,11 +3,12 @@
 import struct
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import nibabel as nib
 import numpy as np
 
-from sulcflow.arrays import Floats, Ints, Mask, mask_of
+from sulcflow.arrays import Floats, Ints
 from sulcflow.errors import InputError
 from sulcflow.io.files import parsing
 from sulcflow.io.headers import MAX_VERTICES, is_gifti, load_gifti, require_within
@@ -15,7 +16,8 @@ from sulcflow.io.text import read_text
 from sulcflow.io.volumes import read_volume_data
 
 UNKNOWN = "unknown"
-_WALL_NAMES = {"unknown", "???", "medialwall", "medial_wall", "corpuscallosum", ""}
+_UNKNOWN_COLOUR = (25, 5, 25)
+WALL_NAMES = {"unknown", "???", "medialwall", "medial_wall", "corpuscallosum", ""}
 
 
 def read_overlay(path: Path, n_vertices: int) -> Floats:
@@ -41,33 +43,44 @@ def read_overlay(path: Path, n_vertices: int) -> Floats:
 
 def read_annotation(path: Path, n_vertices: int) -> tuple[Ints, list[str]]:
     """Labels and the names of the regions that occur. Label 0 is ``unknown``: the medial wall and the unlabelled."""
+    labels, names, _ = read_label_table(path)
+    require_length(path, len(labels), n_vertices)
+    found = [UNKNOWN if name.lower() in WALL_NAMES else name for name in names]
+    regions = [UNKNOWN, *sorted({found[label] for label in np.unique(labels)} - {UNKNOWN})]
+    return np.array([regions.index(name) if name in regions else 0 for name in found])[labels], regions
+
+
+def read_label_table(path: Path) -> tuple[Ints, list[str], Ints]:
+    """Each vertex's row, and the names and (rows, 3) colours of the file's table. Row 0 is for the unlabelled."""
     with parsing(path, "an annot or a label GIFTI"):
         if is_gifti(path):
             image = load_gifti(path)
-            codes, table = (
-                image.darrays[0].data.ravel(),
-                [(entry.key, entry.label or "") for entry in image.labeltable.labels],
-            )
+            entries = image.labeltable.labels
+            codes, keys = image.darrays[0].data.ravel(), np.array([entry.key for entry in entries])
+            names = [getattr(entry, "label", "") or "" for entry in entries]
+            colours = np.rint([[255 * (part or 0) for part in entry.rgba[:3]] for entry in entries]).astype(int)
+            if not entries:
+                raise InputError(f"{path}: it has no label table. Pass a label GIFTI, and no overlay.")
         else:
             require_within(path, struct.unpack(">i", _start(path, 4))[0], MAX_VERTICES, "vertices")
-            codes, colours, raw_names = nib.freesurfer.read_annot(path, orig_ids=True)
-            if len(colours) != len(raw_names):  # a table with gaps in its numbers has empty rows
-                colours = colours[np.concatenate([[True], colours[1:, :4].any(1)])]
-            table = [
-                (int(code), name.decode(errors="replace")) for code, name in zip(colours[:, 4], raw_names, strict=True)
-            ]
-    require_length(path, len(codes), n_vertices)
+            codes, table, raw_names = nib.freesurfer.read_annot(path, orig_ids=True)
+            if len(table) != len(raw_names):  # a table with gaps in its numbers has empty rows
+                is_entry = table[:, :4].any(1)
+                is_entry[np.flatnonzero(~is_entry)[: len(raw_names) - is_entry.sum()]] = True  # a black entry
+                table = table[is_entry]
+            keys, colours, names = table[:, 4], table[:, :3], [name.decode(errors="replace") for name in raw_names]
     present, inverse = np.unique(codes, return_inverse=True)
-    found = []
+    rows = []
     for code in present:
-        owners = sorted({UNKNOWN if name.lower() in _WALL_NAMES else name for key, name in table if key == code})
-        if len(owners) > 1:
+        owners = np.flatnonzero(keys == code)
+        if len(rivals := sorted({UNKNOWN if names[k].lower() in WALL_NAMES else names[k] for k in owners})) > 1:
             raise InputError(
-                f"{path}: {' and '.join(owners)} share a colour, so it cannot tell them apart. Give each its own."
+                f"{path}: {' and '.join(rivals)} share a colour, so it cannot tell them apart. Give each its own."
             )
-        found.append(owners[0] if owners else UNKNOWN)
-    names = [UNKNOWN, *sorted(set(found) - {UNKNOWN})]
-    return renumber(inverse, found, names), names
+        rows.append(owners[0] if len(owners) else -1)
+    if names[0].lower() in WALL_NAMES or "medial_wall" in names[0].lower():
+        return np.array(rows).clip(0)[inverse], names, colours
+    return np.array(rows)[inverse] + 1, [UNKNOWN, *names], np.vstack([_UNKNOWN_COLOUR, colours])
 
 
 def renumber(labels: Ints, names: Sequence[str], regions: Sequence[str]) -> Ints:
@@ -75,17 +88,24 @@ def renumber(labels: Ints, names: Sequence[str], regions: Sequence[str]) -> Ints
     return np.array([regions.index(name) for name in names])[labels]
 
 
-def read_label(path: Path, n_vertices: int) -> Ints:
-    """The vertices of a FreeSurfer ``.label`` file, in its order."""
+class Label(NamedTuple):
+    """A FreeSurfer ``.label`` file, in its order."""
+
+    vertices: Ints
+    points: Floats
+    is_in_scanner: bool  # and else in tkrRAS
+
+
+def read_label(path: Path, n_vertices: int) -> Label:
     with parsing(path, "a FreeSurfer label"):
-        count, *rows = (
-            line.split() for line in read_text(path).splitlines() if line.strip() and line.strip()[0] != "#"
-        )
+        text = read_text(path)
+        count, *rows = (line.split() for line in text.splitlines() if line.strip() and line.strip()[0] != "#")
         if len(rows) < int(count[0]):
             raise ValueError(f"{len(rows)} of {count[0]} vertices")
         vertices = np.array([int(row[0]) for row in rows], dtype=int)
+        points = np.array([row[1:4] or (0, 0, 0) for row in rows], dtype=float).reshape(len(rows), 3)
     require_vertices(path, vertices, n_vertices)
-    return vertices
+    return Label(vertices, points, "vox2ras=scanner" in text.partition("\n")[0].lower())
 
 
 def require_length(path: Path, length: int, n_vertices: int) -> None:
@@ -105,12 +125,3 @@ def require_vertices(path: Path, vertices: Ints, n_vertices: int) -> None:
 def _start(path: Path, size: int) -> bytes:
     with path.open("rb") as stream:
         return stream.read(size)
-
-
-def read_cortex(path: Path, n_vertices: int) -> Mask:
-    """A mask from a ``.label`` file, or from the non-zero values of an overlay."""
-    return (
-        mask_of(read_label(path, n_vertices), n_vertices)
-        if path.suffix == ".label"
-        else read_overlay(path, n_vertices) != 0
-    )

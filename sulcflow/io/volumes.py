@@ -72,7 +72,7 @@ def select_object(path: Path, volume: Segmentation, labels: list[int]) -> Mask:
     if not mask.any():
         present = ", ".join(map(str, np.unique(volume.labels)[:30]))
         raise InputError(
-            f"{path}: the mask is empty; the volume holds only {present}. Check it, or choose other --labels."
+            f"{path}: the mask is empty; the volume holds only {present}. Check the volume and the chosen labels."
         )
     return mask
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from sulcflow.arrays import Floats, Mask
+from sulcflow.errors import require_at_least
 from sulcflow.medial.importance import Importance
 from sulcflow.parameters import DEFAULTS
 
@@ -14,6 +15,7 @@ def classify_boundary(
 
     An object's ridges are its convex edges. Its background's ridges are the object's concave ones.
     """
+    require_at_least(0, tau_noise_mm=tau_noise_mm, tau_edge_mm=tau_edge_mm)
     collection = np.unique(importance.features[importance.rho >= tau_noise_mm + tau_edge_mm])
     distance = importance.boundary.distance_to(collection)
     # A speck too small to have a skeleton is reached by no path, and is no ridge.

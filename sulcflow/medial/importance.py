@@ -9,7 +9,7 @@ import numpy as np
 from scipy import ndimage
 
 from sulcflow.arrays import Floats, Ints, Mask, group_offsets, kernel, norm
-from sulcflow.errors import InputError
+from sulcflow.errors import InputError, require_at_least
 from sulcflow.medial.boundary import VoxelGraph, boundary_graph
 from sulcflow.parameters import DEFAULTS
 
@@ -64,6 +64,7 @@ def compute_importance(
     spacing : voxel sizes in mm
     max_importance_mm : longer paths, and feature points that no path joins, get this value
     """
+    require_at_least(1, max_importance_mm=max_importance_mm, threads=threads)
     if region.all() or not region.any():
         raise InputError("the region has no boundary. Pass a mask with both object and background.")
     spacing = np.asarray(spacing, dtype=float)

@@ -7,6 +7,7 @@ from scipy import ndimage, sparse
 from skimage.morphology import skeletonize
 
 from sulcflow.arrays import Floats, Ints, Mask, norm
+from sulcflow.errors import require_at_least
 from sulcflow.medial.boundary import FULL, voxel_graph
 from sulcflow.medial.importance import Importance
 from sulcflow.parameters import DEFAULTS
@@ -26,6 +27,7 @@ class Sheets:
 
 def partition(importance: Importance, *, tau_mm: float = DEFAULTS.tau_mm) -> Sheets:
     """Cut the simplified skeleton along the voxels whose feature points form three or more groups."""
+    require_at_least(0.1, tau_mm=tau_mm)
     skeleton = importance.skeleton(tau_mm)
     junction = importance.volume(importance.branching >= tau_mm)
     # At a rim the third group merges a little early, which would leave two sheets a way round the cut.

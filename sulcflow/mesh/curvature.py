@@ -7,7 +7,7 @@ from scipy import ndimage
 from scipy.spatial import KDTree
 
 from sulcflow.arrays import Floats, dot, norm, unit
-from sulcflow.errors import InputError
+from sulcflow.errors import InputError, require_at_least
 from sulcflow.mesh.smoothing import diffusion
 from sulcflow.mesh.surface import Surface
 from sulcflow.mesh.voxels import VoxelGrid, dense_samples
@@ -20,6 +20,7 @@ def mean_curvature(surface: Surface, *, scale_mm: float = 2.0) -> Floats:
 
     It comes from the angles between neighbouring faces, which add up to the same on any triangulation.
     """
+    require_at_least(0, scale_mm=scale_mm)
     heat = diffusion(surface)
     if surface not in _integrals:
         _integrals[surface] = integrated_curvature(surface)
@@ -52,6 +53,7 @@ def integrated_curvature(surface: Surface) -> Floats:
 
 def level_set_curvature(surface: Surface, *, scale_mm: float = 2.0, voxel_mm: float = 1.0) -> Floats:
     """Mean curvature as Shi et al. (2008) find it: from the level sets of a signed distance volume."""
+    require_at_least(0.1, scale_mm=scale_mm, voxel_mm=voxel_mm)
     blur_mm = scale_mm / 2  # a wider blur in space would mix the two banks of a fold
     grid = VoxelGrid.around(surface.vertices, voxel_mm, margin_mm=4 * blur_mm + 3 * voxel_mm)
     points, normals = dense_samples(surface, voxel_mm / 2)

@@ -8,6 +8,7 @@ from scipy.spatial import KDTree
 from skimage.measure import marching_cubes, mesh_surface_area
 
 from sulcflow.arrays import Floats, dot, norm, unit
+from sulcflow.errors import require_at_least
 from sulcflow.mesh.geodesics import FastMarching
 from sulcflow.mesh.surface import Surface
 from sulcflow.mesh.voxels import VoxelGrid, dense_samples
@@ -52,6 +53,7 @@ class OuterHull:
 
 def sulcal_depth(surface: Surface, *, radius_mm: float = BALL_RADIUS_MM) -> Floats:
     """The distance in mm from each vertex to the outer hull: 0 on the crowns, positive in the folds."""
+    require_at_least(_VOXEL_MM, radius_mm=radius_mm)
     return np.maximum(OuterHull(surface, radius_mm=radius_mm).depth(surface.vertices), 0)
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from sulcflow.arrays import Floats, Ints, Mask, as_int64, kernel, mask_of
+from sulcflow.errors import require_at_least
 from sulcflow.mesh.geodesics import FastMarching
 from sulcflow.mesh.heap import pop, sift_up
 from sulcflow.mesh.surface import Surface
@@ -26,6 +27,7 @@ def thin(surface: Surface, region: Mask, priority: Floats, *, keep_ends: Mask, f
 
 def dilate(solver: FastMarching, region: Mask, radius_mm: float) -> Mask:
     """The vertices within a geodesic distance of the region."""
+    require_at_least(0, radius_mm=radius_mm)
     return solver.march(np.flatnonzero(region), max_distance=radius_mm).order >= 0
 
 

@@ -1,7 +1,8 @@
 """Remove what does not change a mesh's shape: unused vertices, empty triangles and inward winding."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 from scipy import sparse
@@ -24,6 +25,14 @@ class Repaired:
     def to_file(self, values: Floats, unused: float = 0) -> Floats:
         """Values of the clean vertices, in the order of the file's."""
         return np.where(self.from_input >= 0, values[self.from_input], unused)
+
+    def reduced_to(self, surface: Surface, kept: Ints, stand_ins: Ints | None = None) -> Self:
+        """With a surface of the ``kept`` vertices. ``stand_ins`` gives each old vertex a kept one, or -1."""
+        numbers = np.full(self.surface.n_vertices + 1, -1)  # the last entry serves the index -1
+        numbers[kept] = np.arange(len(kept))
+        if stand_ins is not None:
+            numbers[:-1] = numbers[stand_ins]
+        return replace(self, surface=surface, to_input=self.to_input[kept], from_input=numbers[self.from_input])
 
 
 def repair(vertices: Floats, faces: Ints) -> Repaired:

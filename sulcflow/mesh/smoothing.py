@@ -8,6 +8,7 @@ from scipy import sparse
 from scipy.special import ive
 
 from sulcflow.arrays import Floats, Ints, dot, kernel
+from sulcflow.errors import require_at_least
 from sulcflow.mesh.surface import Surface
 
 INFLATION_MM = 14.0
@@ -126,6 +127,7 @@ def diffusion(surface: Surface) -> Diffusion:
 
 def smooth(surface: Surface, values: Floats, scale_mm: float) -> Floats:
     """Smooth (n,) or (n, k) vertex values with a geodesic Gaussian of standard deviation ``scale_mm``."""
+    require_at_least(0, scale_mm=scale_mm)
     return diffusion(surface)(values, scale_mm)
 
 

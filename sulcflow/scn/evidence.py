@@ -16,12 +16,23 @@ from sulcflow.space.registration import Alignment
 
 CANDIDATES = 3
 _ACROSS_MM = 2.5
-# The curvature that bars the way, where it half does and how softly, whether crowns weigh more, and the widths in mm.
+
+
+class Barrier(NamedTuple):
+    """Slows the spread of label votes across fundi."""
+
+    channel: int  # the curvature that forms the barrier
+    half_open_per_mm: float  # at this curvature, half of the flow passes
+    softness_per_mm: float
+    widths_mm: tuple[float, ...]
+    favours_crowns: bool = False  # whether votes on the crowns weigh more
+
+
 _BARRIERS = (
-    (CURVATURE, -0.03, 0.025, False, (4.0, 10.0)),
-    (CURVATURE + 1, -0.03, 0.025, False, (4.0, 10.0)),
-    (CURVATURE, 0.0, 0.03, True, (5.0, 12.0)),
-    (CURVATURE + 2, 0.0, 0.015, True, (6.0, 14.0)),
+    Barrier(CURVATURE, half_open_per_mm=-0.03, softness_per_mm=0.025, widths_mm=(4.0, 10.0)),
+    Barrier(CURVATURE + 1, half_open_per_mm=-0.03, softness_per_mm=0.025, widths_mm=(4.0, 10.0)),
+    Barrier(CURVATURE, half_open_per_mm=0.0, softness_per_mm=0.03, widths_mm=(5.0, 12.0), favours_crowns=True),
+    Barrier(CURVATURE + 2, half_open_per_mm=0.0, softness_per_mm=0.015, widths_mm=(6.0, 14.0), favours_crowns=True),
 )
 
 
@@ -66,9 +77,9 @@ def gather_evidence(alignment: Alignment, voted: Floats, fused: Floats) -> Evide
 
 def _spread_within_gyri(surface: Surface, features: Floats, shares: Floats) -> Iterator[Floats]:
     weights = cotangent_weights(surface).maximum(0).tocoo()
-    for column, midway, softness, favours_crowns, widths in _BARRIERS:
-        openness = expit((features[:, column] - midway) / softness)
+    for barrier in _BARRIERS:
+        openness = expit((features[:, barrier.channel] - barrier.half_open_per_mm) / barrier.softness_per_mm)
         barred = weights.copy()
         barred.data = weights.data * np.minimum(openness[weights.row], openness[weights.col])
-        masses = surface.vertex_areas * (openness + 0.03 if favours_crowns else 1)
-        yield from Diffusion(barred.tocsr(), masses).at_widths(shares, widths)
+        masses = surface.vertex_areas * (openness + 0.03 if barrier.favours_crowns else 1)
+        yield from Diffusion(barred.tocsr(), masses).at_widths(shares, barrier.widths_mm)

@@ -3,21 +3,22 @@
 All regions share its weights, apart from one learned vector for the region and one for its strongest rival.
 """
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 from scipy.special import softmax
 
-from sulcflow.arrays import Floats, Ints
+from sulcflow.arrays import Floats, Ints, Mask
 from sulcflow.scn.evidence import Evidence
 
 _HIDDEN = 64
 _BATCH = 512
-_STEPS_PER_HEMISPHERE, _MOST_STEPS = 200, 5000
-_RATE = 3e-3
-_DECAY = 0.2
+_STEPS_PER_HEMISPHERE, _MOST_STEPS = 150, 4000
+_RATE = 2e-3
+_STAGES = 25  # each draws its own examples, and has a lower rate
+_PENALTY = 0.05  # on the squared weights
 _FUSED_SHARE = 0.3  # the two err differently, so their mix beats either
 
 
@@ -37,9 +38,8 @@ class Refiner:
         inputs, pairs = _inputs(evidence, fused.shape[1])
         members = list(zip(self.first, self.regions, self.second, self.last, strict=True))
         members = members if member is None else [members[member]]
-        scores = np.mean(
-            [_forward(weights, (inputs - self.centre) / self.spread, pairs)[0] for weights in members], axis=0
-        )
+        standardised = (inputs - self.centre) / self.spread
+        scores = np.mean([_scores(weights, standardised, pairs) for weights in members], axis=0)
         result = fused.copy()
         result[evidence.points] *= _FUSED_SHARE
         result[evidence.points[:, None], evidence.candidates] += (1 - _FUSED_SHARE) * softmax(scores, axis=1)
@@ -62,7 +62,9 @@ def train_refiner(examples: Sequence[Evidence], labels: Ints, areas: Floats, gro
     group_of = np.repeat(groups, [len(part[0]) for part in parts])
     chances = (weight * (group_of != group) for group in range(groups.max() + 1))
     steps = min(_STEPS_PER_HEMISPHERE * len(examples), _MOST_STEPS)
-    members = [_descend(inputs, pairs, right, c / c.sum(), n_labels, steps, seed) for seed, c in enumerate(chances)]
+    members = [
+        _train_member(inputs, pairs, right, c / c.sum(), n_labels, steps, seed) for seed, c in enumerate(chances)
+    ]
     return Refiner(centre, spread, *(np.array(weights) for weights in zip(*members, strict=True)))
 
 
@@ -74,38 +76,33 @@ def _inputs(evidence: Evidence, n_labels: int) -> tuple[Floats, Ints]:
     return inputs, np.dstack([evidence.candidates, evidence.candidates[:, rival] + n_labels])
 
 
-def _forward(weights: Sequence[Floats], inputs: Floats, pairs: Ints) -> tuple[Floats, Floats, Floats]:
+def _scores(weights: Sequence[Floats], inputs: Floats, pairs: Ints) -> Floats:
     first, regions, second, last = weights
     flat = pairs.reshape(-1, 2)
     lower = np.maximum(inputs.reshape(len(flat), -1) @ first + regions[flat[:, 0]] + regions[flat[:, 1]], 0)
-    upper = np.maximum(lower @ second, 0)
-    return (upper @ last).reshape(pairs.shape[:2]), lower, upper
+    return (np.maximum(lower @ second, 0) @ last).reshape(pairs.shape[:2])
 
 
-def gradients(weights: Sequence[Floats], inputs: Floats, pairs: Ints, right: Floats) -> list[Floats]:
-    """The gradient of the mean cross-entropy with respect to each weight array."""
-    scores, lower, upper = _forward(weights, inputs, pairs)
-    error = (softmax(scores, axis=1) - right).ravel() / len(inputs)
-    at_upper = np.outer(error, weights[3]) * (upper > 0)
-    at_lower = (at_upper @ weights[2].T) * (lower > 0)
-    uses = (np.ones(pairs.size, dtype=np.float32), pairs.ravel(), np.arange(0, pairs.size + 1, 2))
-    by_region = sparse.csc_array(uses, shape=(len(weights[1]), len(error))) @ at_lower
-    return [inputs.reshape(len(error), -1).T @ at_lower, by_region, lower.T @ at_upper, error @ upper]
-
-
-def _descend(
-    inputs: Floats, pairs: Ints, right: Ints, chance: Floats, n_labels: int, steps: int, seed: int
+def _train_member(
+    inputs: Floats, pairs: Ints, right: Mask, chance: Floats, n_labels: int, steps: int, seed: int
 ) -> list[Floats]:
-    """AdamW with a falling rate."""
-    random = np.random.default_rng(seed)
-    shapes = [(inputs.shape[2], _HIDDEN), (2 * n_labels, _HIDDEN), (_HIDDEN, _HIDDEN), (_HIDDEN,)]
-    weights = [random.normal(0, 0.12, shape).astype(np.float32) for shape in shapes]
-    means, squares = [np.zeros_like(w) for w in weights], [np.zeros_like(w) for w in weights]
-    for step, batch in enumerate(random.choice(len(inputs), (steps, _BATCH), p=chance)):
-        rate = _RATE * min(step / 100, 1) * (1 - step / steps)
-        slopes = gradients(weights, inputs[batch], pairs[batch], right[batch])
-        for weight, mean, square, slope in zip(weights, means, squares, slopes, strict=True):
-            mean += 0.1 * (slope - mean)
-            square += 0.01 * (slope**2 - square)
-            weight -= rate * (mean / (np.sqrt(square) + 1e-8) + _DECAY * weight)
-    return weights
+    """scikit-learn's perceptron, on whether each candidate is right, with a falling rate. Gives plain arrays."""
+    from sklearn.exceptions import ConvergenceWarning  # slow to import, and only training needs it
+    from sklearn.neural_network import MLPClassifier
+
+    random, one_hot = np.random.default_rng(seed), np.eye(2 * n_labels, dtype=np.float32)
+    network = MLPClassifier((_HIDDEN, _HIDDEN), alpha=_PENALTY, batch_size=_BATCH, max_iter=1, warm_start=True)
+    for stage in range(_STAGES):
+        drawn = random.choice(len(inputs), steps * _BATCH // _STAGES, p=chance)
+        rows = np.dstack([inputs[drawn], one_hot[pairs[drawn, :, 0]] + one_hot[pairs[drawn, :, 1]]])
+        network.set_params(learning_rate_init=_RATE * (1 - stage / _STAGES), random_state=seed * _STAGES + stage)
+        with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+            network.fit(rows.reshape(-1, rows.shape[2]), right[drawn].ravel())
+
+    # The biases become weights of the constant input, and of one more hidden unit that is always 1.
+    constant = inputs.shape[2] - 1
+    first = np.pad(network.coefs_[0], ((0, 0), (0, 1)))
+    first[constant] += np.append(network.intercepts_[0], 1)
+    second = np.vstack([network.coefs_[1], network.intercepts_[1]])
+    last = network.coefs_[2][:, 0] / 2  # a softmax over two rivals' log odds would count them twice
+    return [weights.astype(np.float32) for weights in (first[: constant + 1], first[constant + 1 :], second, last)]

@@ -2,7 +2,7 @@
 
 from sulcflow.arrays import Floats, Mask
 from sulcflow.mesh.geodesics import FastMarching
-from sulcflow.parameters import DEFAULTS
+from sulcflow.parameters import DEFAULTS, Parameters
 from sulcflow.skeleton.branches import Skeleton, split_into_branches
 from sulcflow.skeleton.flux import thin_region
 from sulcflow.skeleton.pruning import prune
@@ -25,5 +25,6 @@ def extract_skeleton(
     region : (n,) mask
     guide : (n,) array that is lowest where the skeleton should run: curvature for sulci, its negative for gyri
     """
+    Parameters(flux_percentile=flux_percentile, guidance=guidance, min_branch_mm=min_branch_mm)
     thin = thin_region(solver, region, guide=guide, flux_percentile=flux_percentile, guidance=guidance)
     return prune(solver.surface, split_into_branches(solver.surface, thin), min_branch_mm=min_branch_mm)

@@ -4,7 +4,7 @@ import maxflow
 import numpy as np
 
 from sulcflow.arrays import Floats, Mask
-from sulcflow.errors import InputError
+from sulcflow.errors import InputError, require_at_least
 from sulcflow.mesh.surface import Surface
 from sulcflow.parameters import DEFAULTS
 
@@ -20,6 +20,7 @@ def segment_folds(
     smoothness_mm : the paper's λ, as the cost of a mm of border in mm² of log-likelihood
     cortex : (n,) mask outside which nothing is fitted or found
     """
+    require_at_least(0, smoothness_mm=smoothness_mm)
     cortex = np.ones(surface.n_vertices, dtype=bool) if cortex is None else cortex
     return minimum_cut(surface, *energy_terms(surface, feature, smoothness_mm, cortex)) & cortex
 

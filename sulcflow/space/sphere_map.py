@@ -27,7 +27,7 @@ def require_sphere_topology(surface: Surface) -> None:
     if faults := [f"{count} {name}" for name, count in counts.items() if count]:
         raise InputError(
             f"the mesh has {' and '.join(faults)}, so it is not one closed genus-0 hemisphere. "
-            "Pass one topology-corrected white surface, or run only --workflows skeleton."
+            "That is more than can be mended. Pass one topology-corrected white surface; only skeletons need none."
         )
 
 

@@ -24,24 +24,30 @@ class Labelled(NamedTuple):
     subject: int
 
 
-def learn_template(examples: Sequence[Labelled]) -> tuple[Template, list[Alignment]]:
+def learn_template(
+    examples: Sequence[Labelled], unlabelled: Sequence[Description] = ()
+) -> tuple[Template, list[Alignment]]:
     """Average the hemispheres, register them to the average, and repeat. The first one sets the frame.
 
     The last averages are taken with the labels aligned, so that the template shows how folds lie around the true
     borders. Each hemisphere's alignment is to the template of the other subjects, as a new brain's will be.
+    ``unlabelled`` shapes, of other people, join the last average.
     """
     first = examples[0].description
     signs = np.where(np.diag(first.axes) < 0, -1.0, 1.0)
     signs[0] = signs[1] * signs[2] * (1 if examples[0].side == "L" else -1)
     images = _pyramids([sample(turned(first.features, np.diag(signs)), icosphere(LEVEL).vertices * signs)])
-    for stage in ("rigid", "smooth", "smooth", "labels", "labels"):
+    for stage in ("rigid", "smooth", "labels", "labels"):
         template = _average(images)
         alignments = [align(example.description, template, smoothly=stage != "rigid") for example in examples]
         features = [alignment.features for alignment in alignments]
         if stage == "labels":
             features = list(map(sample, features, match_labels(labels_on_grid(examples, alignments)).warps))
         images = _pyramids(features)
-    subjects = np.array([example.subject for example in examples])
+    if unlabelled:
+        template = _average(images)
+        images = np.concatenate([images, _pyramids([align(shape, template).features for shape in unlabelled])])
+    subjects = np.array([example.subject for example in examples] + [-1] * len(unlabelled))
     return _average(images), [align(e.description, _average(images[subjects != e.subject])) for e in examples]
 
 

@@ -10,10 +10,10 @@ from sulcflow.io.files import sha256
 from sulcflow.io.manifest import DEFAULT_GYRI, DEFAULT_MODEL, model_digest, read_manifest
 from sulcflow.io.suffixes import names_tables
 from sulcflow.parameters import DEFAULT_WORKFLOWS, DEFAULTS, WORKFLOWS, Parameters
-from sulcflow.study.discovery import Hemisphere
 from sulcflow.study.layout import Destination
 from sulcflow.study.provenance import describe_provenance
 from sulcflow.study.publishing import earlier_record
+from sulcflow.study.scans import Hemisphere
 
 _BYTES_PER_VERTEX = {".gii": 18, ".gz": 14}
 _FREESURFER_BYTES_PER_VERTEX = 36

@@ -7,7 +7,7 @@ from pathlib import Path
 from sulcflow import __version__
 from sulcflow.errors import InputError
 from sulcflow.io.files import write_json, write_text
-from sulcflow.study.discovery import SIDES, Scan
+from sulcflow.study.scans import SIDES, Scan
 
 # A job's folder of results holds files under their endings, and FreeSurfer's under this subfolder.
 FREESURFER = "freesurfer"
@@ -93,10 +93,14 @@ def safe_file_name(name: str) -> str:
     return re.sub(r"[^\w.+-]", lambda match: f"%{ord(match[0]):02X}", name)
 
 
+def is_our_dataset(folder: Path) -> bool:
+    path = folder / "dataset_description.json"
+    return path.is_file() and b'"Name": "sulcflow"' in path.read_bytes()
+
+
 def is_foreign_dataset(out: Path) -> bool:
     """Whether the folder is a BIDS dataset that something else made."""
-    path = out / "dataset_description.json"
-    return path.exists() and b'"Name": "sulcflow"' not in path.read_bytes()
+    return (out / "dataset_description.json").exists() and not is_our_dataset(out)
 
 
 def describe_dataset(out: Path) -> None:

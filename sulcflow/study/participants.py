@@ -1,68 +1,157 @@
-"""``participants.tsv``, however a spreadsheet saved it."""
+"""Covariates from ``participants.tsv`` and ``sub-*_sessions.tsv``, however a spreadsheet saved them."""
 
 import re
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from sulcflow.errors import InputError
-from sulcflow.io.tables import MISSING, is_number, normal_name, read_user_table
-from sulcflow.study.discovery import bids_label
+from sulcflow.io.tables import MISSING, Row, is_number, normal_name, read_user_table
+from sulcflow.io.text import read_json
+from sulcflow.study.scans import bids_label
 
 _KEYS = ("participant_id", "subject_id", "participant", "subject")
+_SESSION_KEYS = ("session_id", "session")
 _EMPTY = {"", "n/a", "na", "nan", "#n/a"}
+_SUMMARY = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|mean|average|median|sd|std|min|max|count)\W*", re.I)
 _DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[,.]\d{3}")
+# With two kinds of mark, or one kind twice, the thousands are not in doubt.
+_CLEARLY_GROUPED = re.compile(r"(?P<whole>[+-]?[1-9]\d{0,2}(?P<mark>[,. '])\d{3}(?:(?P=mark)\d{3})*)(?:[.,](\d+))?")
+
+Cells = dict[str, str]
 
 
 @dataclass(frozen=True)
 class Participants:
     columns: list[str]
-    rows: dict[tuple[str, str], dict[str, str]]  # by subject and session label; "" stands for all sessions
+    rows: dict[tuple[str, str], Cells]  # by subject and session label; "" stands for all sessions
     warnings: list[str]
+    descriptions: dict[str, Any] = field(default_factory=dict)  # of the columns, from the tables' sidecars
+    sources: tuple[Path, ...] = ()
 
-    def of(self, subject: str, session: str) -> dict[str, str] | None:
-        return self.rows.get((subject, session), self.rows.get((subject, "")))
+    def of(self, subject: str, session: str) -> Cells | None:
+        """A session's values over the person's. A scan without a session gets those on which all sessions agree."""
+        own = self._by_subject.get(subject, {})
+        visits = [cells for label, cells in own.items() if label and (label == session or not session)]
+        if "" not in own and not visits:
+            return None
+        values = dict(own.get("", {}))
+        for name in self.columns:
+            if len(given := {cells[name] for cells in visits if name in cells}) == 1:
+                values[name] = given.pop()
+            elif given:
+                values[name] = MISSING
+        return values
+
+    @cached_property
+    def _by_subject(self) -> dict[str, dict[str, Cells]]:
+        rows: dict[str, dict[str, Cells]] = defaultdict(dict)
+        for (subject, session), cells in self.rows.items():
+            rows[subject][session] = cells
+        return rows
 
 
-def read_participants(path: Path, subjects: Collection[str], sessions: Collection[str]) -> Participants:
+def read_participants(
+    path: Path | None, subjects: Collection[str], sessions: Collection[str], session_tables: Sequence[Path] = ()
+) -> Participants:
     """Names are matched to the known labels as folders are, even if the spreadsheet dropped their leading zeros."""
-    table = read_user_table(path, _KEYS)
-    names = [name for name in table[0].cells if name != _KEYS[0]] if table else []
-    session_column = next((name for name in names if normal_name(name) in ("session_id", "session")), "")
-    columns, rows = [name for name in names if name != session_column], dict[tuple[str, str], dict[str, str]]()
-    for line, cells in table:
-        cells = {name: MISSING if cell.lower() in _EMPTY else cell for name, cell in cells.items()}
-        if cells[_KEYS[0]] == MISSING:
-            raise InputError(f"{path}: line {line} has no participant_id. Fill it in, or delete the line.")
-        key = (_label(cells[_KEYS[0]], "sub-", subjects), _label(cells.get(session_column, MISSING), "ses-", sessions))
-        values = {name: cells[name] for name in columns}
-        if rows.setdefault(key, values) != values:
-            raise InputError(
-                f"{path}: line {line} repeats sub-{key[0]} with other values. Keep one row, or add a session_id column."
-            )
+    rows: dict[tuple[str, str], Cells] = {}
+    warnings: list[str] = []
+    if path:
+        table = read_user_table(path, _KEYS)
+        named = {_bare(row.cells[_KEYS[0]], "sub-") for row in table}
+        for row in table:
+            cells = _cells(path, row)
+            name = cells.pop(_KEYS[0])
+            if name == MISSING:
+                raise InputError(f"{path}: line {row.line} has no participant_id. Fill it in, or delete the line.")
+            subject = _label(name, "sub-", subjects, named)
+            if subject not in subjects and _SUMMARY.fullmatch(name):
+                warnings.append(f"{path}: line {row.line} ({name}) is no person, and was skipped.")
+                continue
+            session_column = next((column for column in cells if normal_name(column) in _SESSION_KEYS), "")
+            key = (subject, _label(cells.pop(session_column, MISSING), "ses-", sessions))
+            if rows.setdefault(key, cells) != cells:
+                raise InputError(
+                    f"{path}: line {row.line} repeats sub-{subject} with other values. "
+                    "Keep one row, or add a session_id column."
+                )
+        warnings += _read_numbers(str(path), list(rows.values()))
+
+    visits: dict[tuple[str, str], Cells] = {}
+    for table_path in session_tables:
+        subject = _label(table_path.name.removesuffix("_sessions.tsv"), "sub-", subjects)
+        for row in read_user_table(table_path, _SESSION_KEYS):
+            cells = _cells(table_path, row)
+            cells.pop(_KEYS[0], None)
+            key = (subject, _label(cells.pop(_SESSION_KEYS[0]), "ses-", sessions))
+            if not key[1] or visits.setdefault(key, cells) != cells:
+                raise InputError(f"{table_path}: line {row.line} has no session, or repeats one. Give each one row.")
+    warnings += _read_numbers("The sessions tables", list(visits.values()))
+    for key, cells in visits.items():
+        rows[key] = rows.get(key, {}) | cells
+
+    tables = [*filter(None, [path]), *session_tables]
+    beside = [table.with_suffix(".json") for table in tables] + [t.parents[1] / "sessions.json" for t in session_tables]
+    sidecars = [sidecar for sidecar in dict.fromkeys(beside) if sidecar.is_file()]
+    descriptions = {name: entry for own in sidecars for name, entry in read_json(own).items() if type(entry) is dict}
+    columns = list(dict.fromkeys(name for cells in rows.values() for name in cells))
+    return Participants(columns, rows, warnings, descriptions, (*tables, *sidecars))
+
+
+def _cells(path: Path, row: Row) -> Cells:
+    if row.is_short and not _SUMMARY.fullmatch(next(iter(row.cells.values()))):
+        raise InputError(
+            f"{path}: line {row.line} has fewer cells than the header, so its values may have slipped. "
+            "Write n/a in each empty cell."
+        )
+    return {name: MISSING if cell.lower() in _EMPTY else cell for name, cell in row.cells.items()}
+
+
+def _read_numbers(source: str, rows: list[Cells]) -> list[str]:
+    """Rewrite the columns of numbers with decimal points and no thousands marks. Gives the warnings."""
     warnings = []
-    has_decimal_commas = any(
-        _DECIMAL_COMMA.fullmatch(cell) and not _GROUPED.fullmatch(cell)
-        for row in rows.values()
-        for cell in row.values()
-    )
-    for name in columns:
-        column = [row[name].replace("\u2212", "-") for row in rows.values()]
-        given = [cell for cell in column if cell != MISSING]
-        marked = [cell for cell in given if "," in cell or (has_decimal_commas and "." in cell)]
-        if marked and all(map(_GROUPED.fullmatch, marked)):
-            warnings.append(f"{path}: {marked[0]} in {name} could have thousands or decimals, and was copied as it is.")
-        elif all(is_number(cell) or _DECIMAL_COMMA.fullmatch(cell) for cell in given):
-            for row, cell in zip(rows.values(), column, strict=True):
+    cells = [cell for row in rows for cell in row.values()]
+    has_decimal_commas = any(_DECIMAL_COMMA.fullmatch(cell) and not _GROUPED.fullmatch(cell) for cell in cells)
+    for name in dict.fromkeys(name for row in rows for name in row):
+        given = [row for row in rows if row.get(name, MISSING) != MISSING]
+        column = [_ungrouped(row[name].replace("\u2212", "-")) for row in given]
+        doubtful = [row[name] for row in given if _GROUPED.fullmatch(row[name])]
+        marked = [cell for cell in column if "," in cell or (has_decimal_commas and "." in cell)]
+        has_groups = any(cell != row[name].replace("\u2212", "-") for cell, row in zip(column, given, strict=True))
+        words = [cell for cell in column if not (is_number(cell) or _DECIMAL_COMMA.fullmatch(cell))]
+        if doubtful and (has_groups or (marked and all(map(_GROUPED.fullmatch, marked)))):
+            warnings.append(
+                f"{source}: {doubtful[0]} in {name} could have thousands or decimals, and was copied as it is."
+            )
+        elif not words:
+            for row, cell in zip(given, column, strict=True):
                 row[name] = cell.replace(",", ".")
-    return Participants(columns, rows, warnings)
+        elif len(words) <= len(column) / 2:
+            warnings.append(f"{source}: {name} holds numbers, but also {words[0]!r}, so it was copied as text.")
+    return warnings
 
 
-def _label(text: str, prefix: str, known: Collection[str]) -> str:
+def _ungrouped(cell: str) -> str:
+    match = _CLEARLY_GROUPED.fullmatch(cell)
+    if not match or _GROUPED.fullmatch(cell) or (match[3] and cell[match.end("whole")] == match["mark"]):
+        return cell
+    return match["whole"].replace(match["mark"], "") + (f".{match[3]}" if match[3] else "")
+
+
+def _bare(text: str, prefix: str) -> str:
     name = "" if text == MISSING else re.sub(f"^'?{prefix}", "", text, flags=re.IGNORECASE)
-    label = bids_label(re.sub(r"^(\d+)[.,]0$", r"\1", name))
+    return bids_label(re.sub(r"^(\d+)[.,]0$", r"\1", re.sub(r"_T[12]w$", "", name)))
+
+
+def _label(text: str, prefix: str, known: Collection[str], taken: Collection[str] = ()) -> str:
+    """A label that has a row of its own (``taken``) is never matched loosely by another row."""
+    label = _bare(text, prefix)
     if label in known or not label:
         return label
     alike = [other for other in known if other.lstrip("0").lower() == label.lstrip("0").lower()]
-    return alike[0] if len(alike) == 1 else label
+    return alike[0] if len(alike) == 1 and alike[0] not in taken else label

@@ -4,7 +4,7 @@ import glob
 import os
 from pathlib import Path
 
-from sulcflow.study.discovery import SIDES
+from sulcflow.study.scans import SIDES
 
 PLACEHOLDERS = "{subject}, {session}, {hemi}, {lh} or {folder}"
 

@@ -6,10 +6,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from sulcflow.errors import InputError
-from sulcflow.study.discovery import SIDES, Hemisphere, Scan, side_in_name
+from sulcflow.io.suffixes import side_in_name
 from sulcflow.study.jobs import Job, Settings, Volume
 from sulcflow.study.layout import FREESURFER, file_destination, scan_destination
 from sulcflow.study.patterns import PLACEHOLDERS, find_matches
+from sulcflow.study.scans import SIDES, Hemisphere, Scan
 
 # FreeSurfer's numbers. In an aseg, the white surface also encloses the ventricles and the deep grey matter.
 _WHITE_MATTER = (2, 41)

@@ -11,10 +11,10 @@ from sulcflow.interfaces.figures import DrawHemisphere
 from sulcflow.interfaces.measures import MeasureHemisphere, ScoreQuality
 from sulcflow.interfaces.mesh import Inflate
 from sulcflow.interfaces.publish import Publish, WriteReport
-from sulcflow.study.discovery import Hemisphere, Scan
 from sulcflow.study.jobs import Job, Settings, Volume
 from sulcflow.study.layout import describe_dataset, node_name
 from sulcflow.study.planning import plan_study
+from sulcflow.study.scans import Hemisphere, Scan
 from sulcflow.workflows.building import gather, into, new_workflow, node, same, set_inputs
 from sulcflow.workflows.gyri import init_gyral_parcellation_wf
 from sulcflow.workflows.medial import init_medial_skeleton_wf

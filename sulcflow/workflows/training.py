@@ -13,9 +13,9 @@ from sulcflow.interfaces.space import DescribeShape
 from sulcflow.interfaces.training import LearnLabeling, LearnSulci, LearnTemplate, WriteModel
 from sulcflow.io.manifest import DEFAULT_PROTOCOL
 from sulcflow.io.protocol import read_protocol
-from sulcflow.study.discovery import SIDES, Scan, find_beside
 from sulcflow.study.layout import node_name
 from sulcflow.study.patterns import find_matches
+from sulcflow.study.scans import SIDES, Scan, find_beside
 from sulcflow.workflows.building import gather, into, new_workflow, node, same
 
 _LEAST_SUBJECTS = 2

@@ -3,7 +3,6 @@ import pytest
 from scipy import sparse
 from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
-from scipy.special import log_softmax
 from shapes import fsaverage
 
 from sulcflow.arrays import norm, unit
@@ -14,6 +13,7 @@ from sulcflow.measures.accuracy import dice
 from sulcflow.mesh import FastMarching, Surface
 from sulcflow.mesh.shapes import icosphere
 from sulcflow.scn import refiner
+from sulcflow.scn.evidence import Evidence
 from sulcflow.scn.fitting import fit_network, maximise
 from sulcflow.scn.labeling import label_mesh, region_probabilities
 from sulcflow.scn.shape_model import Appearance, learn_shape_model
@@ -92,23 +92,11 @@ def test_the_shape_model_ignores_rotation_and_spans_the_variation():
     assert norm(fitted - shapes[0]).max() < 0.01
 
 
-def test_the_refiners_gradient_is_right():
+def test_the_refiner_learns_a_cue_that_the_votes_ignore():
     random = np.random.default_rng(0)
-    weights = [random.normal(size=shape) for shape in ((5, 4), (6, 4), (4, 4), (4,))]
-    inputs, pairs, right = (
-        random.normal(size=(7, 3, 5)),
-        random.integers(6, size=(7, 3, 2)),
-        np.eye(3)[random.integers(3, size=7)],
-    )
-    steps = [random.normal(0, 1e-7, weight.shape) for weight in weights]
-
-    def loss(own):
-        return -np.sum(log_softmax(refiner._forward(own, inputs, pairs)[0], axis=1) * right) / 7
-
-    expected = sum(
-        np.sum(slope * step)
-        for slope, step in zip(refiner.gradients(weights, inputs, pairs, right), steps, strict=True)
-    )
-    assert loss([w + s for w, s in zip(weights, steps, strict=True)]) - loss(weights) == pytest.approx(
-        expected, rel=1e-3
-    )
+    truth, everywhere = random.integers(3, size=(4, 2000)), np.arange(2000)
+    candidates = np.tile([0, 1, 2], (2000, 1))
+    cues = np.eye(3)[truth][..., None] + random.normal(0, 0.2, (4, 2000, 3, 1))
+    examples = [Evidence(everywhere, candidates, cue.astype("f4"), np.zeros((2000, 1), "f4")) for cue in cues]
+    learned = refiner.train_refiner(examples[:3], truth[:3], np.ones((3, 2000)), np.array([0, 0, 1]), 3)
+    assert np.mean(learned.probabilities(examples[3], np.full((2000, 3), 1 / 3)).argmax(1) == truth[3]) > 0.95
