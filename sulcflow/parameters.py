@@ -36,7 +36,13 @@ class Parameters:
 
     labeling: str = _choice("scn", "the labelling variant", "learned", "fusion", "vote", "network", "paper")
 
-    detection: str = _choice("sulci", "choose the sulci together, or each alone", "joint", "independent")
+    detection: str = _choice(
+        "sulci",
+        "name the folds together or each alone, or choose among the paper's candidate curves",
+        "joint",
+        "independent",
+        "paper",
+    )
 
     projection: str = _choice("gyri", "how bottom voxels find their vertex", "tangent", "curvature", "depth")
     curvature_weight_mm2: float = _number(10.0, "gyri", "alpha of the projection by curvature")

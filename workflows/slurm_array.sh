@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
 # A large study as a job array. List the participant labels in a file, one to a line, and submit
 #     sbatch --array=0-99 slurm_array.sh IN OUT labels.txt [more flags]
-# Each task takes every 100th subject: choose the array's size so that it has about 50. Then run the group level.
+# Task k takes the k-th block of PER_TASK subjects (50 unless you export another number), so --array=17,42 runs the
+# same subjects again. Tasks 0 to 99 thus cover 5,000 subjects. Then run the group level.
 #SBATCH --job-name=sulcflow
 #SBATCH --cpus-per-task=2
 #SBATCH --mem=4G
@@ -10,7 +11,7 @@ set -euo pipefail
 
 in=$1 out=$2 list=$3
 shift 3
-mapfile -t labels < <(tr -d '\r' <"$list" | awk -v n="$SLURM_ARRAY_TASK_COUNT" -v k="$SLURM_ARRAY_TASK_ID" 'NF && row++ % n == k % n')
+mapfile -t labels < <(tr -d '\r' <"$list" | awk -v n="${PER_TASK:-50}" -v k="$SLURM_ARRAY_TASK_ID" 'NF && int(row++ / n) == k')
 [ "${#labels[@]}" -gt 0 ] || exit 0
 
 # Finished subjects are recognised by their outputs, so the cache can live on the node and go with the job.

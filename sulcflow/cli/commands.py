@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from sulcflow.cli.parser import study_parser
 from sulcflow.cli.progress import follow_jobs, follow_steps, say, warn
 from sulcflow.cli.settings import read_settings, surface_settings
 from sulcflow.errors import InputError
@@ -16,8 +17,9 @@ from sulcflow.io.text import read_json
 from sulcflow.study.discovery import find_scans
 from sulcflow.study.jobs import Job
 from sulcflow.study.layout import describe_dataset, is_foreign_dataset
-from sulcflow.study.planning import plan_study, plan_surface, plan_volume
+from sulcflow.study.planning import plan_segmentation, plan_study, plan_surface, plan_volume
 from sulcflow.study.scans import Scan
+from sulcflow.study.settings import Settings
 
 
 def participant(options: Namespace) -> int:
@@ -27,43 +29,66 @@ def participant(options: Namespace) -> int:
 
 
 def surface(options: Namespace) -> int:
-    files = {name: getattr(options, name) for name in ("pial", "thickness", "cortex")}
-    return _run_alone(
-        plan_surface(options.input, options.out, surface_settings(options), side=options.hemi, **files), options
-    )
+    files = {name: getattr(options, name) for name in ("pial", "thickness", "cortex", "ribbon")}
+    job = plan_surface(options.input, options.out, surface_settings(options), side=options.hemi, **files)
+    return _run_alone([job], options)
+
+
+def segmentation(options: Namespace) -> int:
+    return _run_alone(plan_segmentation(options.input, options.out, surface_settings(options)), options)
 
 
 def volume(options: Namespace) -> int:
-    return _run_alone(plan_volume(options.input, options.out, read_settings(options), options.labels), options)
+    return _run_alone([plan_volume(options.input, options.out, read_settings(options), options.labels)], options)
 
 
 def group(options: Namespace) -> int:
-    from sulcflow.group.level import run_group
+    from sulcflow.group.level import GroupOptions, run_group
 
     if not options.out.is_dir():
         raise InputError(f"{options.out}: there is no such folder. Run the participant level first.")
-    tables = (
-        [options.participants_file] if options.participants_file else sorted(options.input.glob("participants.[tc]sv"))
+    beside = sorted(options.input.glob("participants.[tc]sv"))
+    choices = GroupOptions(
+        participants=options.participants_file or (beside[-1] if beside else None),
+        session_tables=tuple(sorted(options.input.glob("sub-*/sub-*_sessions.tsv"))),
+        model=read_settings(options).model,
+        allow_mixed=options.allow_mixed,
+        include_poor_fit=options.include_poor_fit,
+        ratings=tuple(options.ratings or ()),
+        reliability=options.reliability,
+        is_whole_study=not (options.participant_label or options.session_label),
     )
-    choices = {
-        "participants": tables[-1] if tables else None,
-        "model": read_settings(options).model,
-        "allow_mixed": options.allow_mixed,
-    }
-    is_whole_study = not (options.participant_label or options.session_label)
-    for text in run_group(
-        _scans(options), options.out, _start(options, options.out), is_whole_study=is_whole_study, **choices
-    ):
+    for text in run_group(_group_scans(options), options.out, _start(options, options.out), choices):
         warn(text)
     say(f"Tables: {options.out / 'group'}\nReport: {options.out / 'group.html'}")
     return 0
 
 
+def _group_scans(options: Namespace) -> list[Scan]:
+    """Results may stem from surfaces or from label volumes, and the user need not say which again."""
+    scans, errors = {}, []
+    for from_segmentation in (False, True):
+        try:
+            found = _scans(Namespace(**vars(options) | {"from_segmentation": from_segmentation}))
+        except InputError as error:
+            errors.append(error)
+        else:
+            scans |= {
+                scan.identity: scan
+                for scan in found
+                if scan.identity not in scans or not scans[scan.identity].hemispheres
+            }
+    if not scans:
+        raise errors[0]
+    return list(scans.values())
+
+
 def demo(options: Namespace) -> int:
     from sulcflow.io.example import write_example_subject
 
-    options.input = write_example_subject(options.out / "sourcedata" / "freesurfer" / "demo").parent
-    vars(options).update(participant_label=[], session_label=[], participants_file=None, allow_mixed=False)
+    subjects = write_example_subject(options.out / "sourcedata" / "freesurfer" / "demo").parent
+    defaults = study_parser().parse_args([str(subjects), str(options.out), "participant"])
+    options = Namespace(**vars(defaults) | vars(options))
     return participant(options) or group(options)
 
 
@@ -98,22 +123,33 @@ def evaluate(options: Namespace) -> int:
 
 
 def _scans(options: Namespace) -> list[Scan]:
-    chosen = {"participants": options.participant_label, "sessions": options.session_label}
-    return find_scans(options.input, subjects_dir=getattr(options, "fs_subjects_dir", None), **chosen)
-
-
-def _start(options: Namespace, out: Path) -> Run:
-    limits = {"nprocs": options.nprocs or available_cores(), "mem_gb": options.mem_gb or available_memory_gb()}
-    return start_run(
-        out, options.command_line, work_dir=options.work_dir, engine=getattr(options, "engine", "nipype"), **limits
+    return find_scans(
+        options.input,
+        subjects_dir=options.fs_subjects_dir,
+        participants=options.participant_label,
+        sessions=options.session_label,
+        from_segmentation=options.from_segmentation,
     )
 
 
-def _run_alone(job: Job, options: Namespace) -> int:
+def _start(options: Namespace, out: Path) -> Run:
+    return start_run(
+        out,
+        options.command_line,
+        work_dir=options.work_dir,
+        engine=getattr(options, "engine", "nipype"),
+        nprocs=options.nprocs or available_cores(),
+        most_threads=options.omp_nthreads,
+        mem_gb=options.mem_gb or (options.mem_mb and options.mem_mb / 1024) or available_memory_gb(),
+        drop_work=getattr(options, "drop_work", False),
+    )
+
+
+def _run_alone(jobs: Sequence[Job], options: Namespace) -> int:
     """One file's outputs may go into any folder, even another dataset's."""
     if not is_foreign_dataset(options.out):
         describe_dataset(options.out)
-    return _run([job], options)
+    return _run(jobs, options)
 
 
 def _run(jobs: Sequence[Job], options: Namespace) -> int:
@@ -122,19 +158,20 @@ def _run(jobs: Sequence[Job], options: Namespace) -> int:
         from sulcflow.execution.cluster import read_plugin, run_with_plugin
 
         return follow_jobs(run_with_plugin(jobs, run, *read_plugin(options.use_plugin)), len(jobs), run)
-    return follow_jobs(run_jobs(jobs, run), len(jobs), run)
+    return follow_jobs(run_jobs(jobs, run), len(jobs), run, verbose=bool(options.verbose))
 
 
 def _lessons(options: Namespace) -> dict[str, Any]:
-    from sulcflow.workflows.training import Recipe, find_examples
+    from sulcflow.study.examples import find_examples
+    from sulcflow.workflows.training import Recipe
 
-    examples, warnings = find_examples(_scans(options), options.annot, options.curves)
+    Settings(mirrored=options.mirrored, from_segmentation=options.from_segmentation, lut=options.lut)
+    kinds = {"from_segmentation": options.from_segmentation, "with_unlabelled": options.with_unlabelled}
+    examples, warnings = find_examples(_scans(options), options.annot, options.curves, **kinds)
     for text in warnings:
         warn(text)
-    return {
-        "examples": examples,
-        "recipe": Recipe(protocol=options.protocol, credit=options.credit, licence=options.licence),
-    }
+    recipe = Recipe(**{name: getattr(options, name) for name in ("protocol", "credit", "licence", "mirrored", "lut")})
+    return {"examples": examples, "recipe": recipe}
 
 
 def _learn(workflow: Any, options: Namespace, out: Path) -> None:

@@ -12,6 +12,7 @@ from sulcflow.parameters import DEFAULT_WORKFLOWS, WORKFLOWS, Parameters
 _OTHER_COMMANDS = """\
 other commands, each with its own --help:
   sulcflow surface MESH OUT                           one mesh file
+  sulcflow segmentation VOLUME OUT                    both hemispheres of one label volume
   sulcflow volume MASK OUT                            one volume: the medial workflow
   sulcflow train SUBJECTS_DIR MODEL_DIR --annot NAME  learn a model
   sulcflow evaluate SUBJECTS_DIR OUT --annot NAME     cross-validate
@@ -30,7 +31,6 @@ def study_parser() -> argparse.ArgumentParser:
     parser.add_argument("out", metavar="OUT", type=_path, help="the output folder")
     parser.add_argument("level", choices=("participant", "group"), help="process each subject, or gather their results")
     _selection(parser)
-    _add(parser, "--fs-subjects-dir", metavar="DIR", type=_path, help="FreeSurfer's folder, if it is not inside IN")
     _surface_options(parser)
     group = parser.add_argument_group("group level")
     _add(
@@ -40,7 +40,22 @@ def study_parser() -> argparse.ArgumentParser:
         type=_path,
         help="the table to join (default: IN/participants.tsv)",
     )
-    _add(group, "--allow-mixed", action="store_true", help="gather results of different models or parameters")
+    _add(
+        group,
+        "--allow-mixed",
+        action="store_true",
+        help="gather results of different models, parameters or kinds of surface",
+    )
+    _add(
+        group, "--include-poor-fit", action="store_true", help="keep the numbers of shapes that fit the template badly"
+    )
+    _add(group, "--ratings", metavar="FILE", type=_path, nargs="+", help="tables of ratings from the group's page")
+    _add(
+        group,
+        "--reliability",
+        action="store_true",
+        help="take a person's scans as rescans, and say how well each measure repeats",
+    )
     _add(
         parser,
         "--skip-bids-validation",
@@ -54,14 +69,35 @@ def study_parser() -> argparse.ArgumentParser:
 
 def surface_parser() -> argparse.ArgumentParser:
     parser = _parser("surface", "Process one hemisphere's white surface.")
-    parser.add_argument("input", metavar="MESH", type=_path, help="a FreeSurfer or GIFTI surface")
+    parser.add_argument(
+        "input", metavar="MESH", type=_path, help="a FreeSurfer, GIFTI, VTK, PLY, OBJ, STL or CIVET surface"
+    )
     parser.add_argument("out", metavar="OUT", type=_path, help="the output folder")
-    _add(parser, "--hemi", choices=("L", "R"), help="the side (default: from the file's name, or else from its shape)")
+    _add(
+        parser,
+        "--hemi",
+        type=_side,
+        choices=("L", "R"),
+        help="the side (default: what the file states, or else its shape)",
+    )
     _add(parser, "--pial", metavar="MESH", type=_path, help="the pial surface, for width, volume and gyrification")
     _add(parser, "--thickness", metavar="FILE", type=_path, help="a thickness overlay")
     _add(parser, "--cortex", metavar="FILE", type=_path, help="cortex.label, or a GIFTI mask")
+    _add(parser, "--ribbon", metavar="FILE", type=_path, help="ribbon.mgz, for labels in the grey matter")
+    _mirrored(parser)
     _surface_options(parser)
     _job_options(parser, DEFAULT_WORKFLOWS)
+    return parser
+
+
+def segmentation_parser() -> argparse.ArgumentParser:
+    parser = _parser("segmentation", "Make both hemispheres' surfaces from a label volume, and process them.")
+    parser.add_argument("input", metavar="VOLUME", type=_path, help="a NIfTI or MGZ segmentation of the whole brain")
+    parser.add_argument("out", metavar="OUT", type=_path, help="the output folder")
+    _lut(parser)
+    _surface_options(parser)
+    _job_options(parser, DEFAULT_WORKFLOWS)
+    parser.set_defaults(from_segmentation=True)
     return parser
 
 
@@ -104,6 +140,7 @@ def demo_parser() -> argparse.ArgumentParser:
 
 PARSERS = {
     "surface": surface_parser,
+    "segmentation": segmentation_parser,
     "volume": volume_parser,
     "train": train_parser,
     "evaluate": evaluate_parser,
@@ -130,6 +167,18 @@ def _selection(parser: argparse.ArgumentParser) -> None:
     several: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
     _add(parser, "--participant-label", metavar="L", help="only these subjects, with or without sub-", **several)
     _add(parser, "--session-label", metavar="S", help="only these sessions, with or without ses-", **several)
+    _add(parser, "--fs-subjects-dir", metavar="DIR", type=_path, help="FreeSurfer's folder, if it lies elsewhere")
+    _add(parser, "--from-segmentation", action="store_true", help="make the surfaces from mri/ or a _dseg volume")
+    _lut(parser)
+    _mirrored(parser)
+
+
+def _lut(parser: argparse.ArgumentParser) -> None:
+    _add(parser, "--lut", metavar="FILE", type=_path, help="the tissue and side of each of a label volume's numbers")
+
+
+def _mirrored(parser: argparse.ArgumentParser) -> None:
+    _add(parser, "--mirrored", action="store_true", help="the meshes' axes are left-handed, as BrainVISA's are")
 
 
 def _surface_options(parser: argparse.ArgumentParser) -> None:
@@ -141,6 +190,14 @@ def _surface_options(parser: argparse.ArgumentParser) -> None:
         help="each brings what it needs (default: all but medial)",
     )
     _add(parser, "--model", metavar="DIR", type=_path, help="a model from `sulcflow train` (default: the shipped one)")
+    _add(
+        parser,
+        "--atlas",
+        metavar="ATLAS",
+        nargs="+",
+        action="extend",
+        help="destrieux, desikan, or NAME=FILE for an annot or label GIFTI on fsaverage; FILE takes {lh} and {hemi}",
+    )
     group = parser.add_argument_group("your own files", _PATTERN)
     _add(group, "--overlay", metavar="FILE", default="", help="a map that tells sulci from gyri, in place of --feature")
     _add(
@@ -148,7 +205,7 @@ def _surface_options(parser: argparse.ArgumentParser) -> None:
         "--corrections",
         metavar="FILE",
         default="",
-        help="end and way points of sulci, for the hemispheres that have the file",
+        help="names of folds, and end and way points of sulci, for the hemispheres that have the file",
     )
     _add(
         group,
@@ -168,6 +225,7 @@ def _resources(parser: argparse.ArgumentParser, work_dir: str) -> Any:
         "--nprocs",
         "--n_cpus",
         "--n-cpus",
+        "--nthreads",
         metavar="N",
         type=_positive(int),
         help="processes (default: the cores that are available)",
@@ -179,6 +237,9 @@ def _resources(parser: argparse.ArgumentParser, work_dir: str) -> Any:
         type=_positive(float),
         help="start no job that would exceed this (default: the memory there is)",
     )
+    _add(group, "--mem-mb", "--mem", metavar="N", type=_positive(int), help="the same in megabytes")
+    _add(group, "--omp-nthreads", metavar="N", type=_positive(int), help="the most cores that one job may use")
+    group.add_argument("-v", "--verbose", action="count", default=0, help="name each step as it starts")
     _add(
         group,
         "--work-dir",
@@ -206,6 +267,7 @@ def _job_options(parser: argparse.ArgumentParser, methods: tuple[str, ...]) -> N
         default="nipype",
         help="what runs each job's graph (default: nipype)",
     )
+    _add(group, "--drop-work", action="store_true", help="delete each job's cache when it has finished")
     if methods:
         _add(group, "--config", metavar="FILE", type=_path, help="a TOML file of method parameters; flags override it")
     for method in methods:
@@ -227,14 +289,23 @@ def _training_options(parser: argparse.ArgumentParser, out: str, out_help: str, 
         "input", metavar="SUBJECTS_DIR", type=_path, help="subjects with surf/?h.white and label/?h.NAME.annot"
     )
     parser.add_argument("out", metavar=out, type=_path, help=out_help)
-    _add(parser, "--annot", metavar="NAME", required=True, help="the annotation to learn")
+    _add(
+        parser,
+        "--annot",
+        metavar="NAME",
+        required=True,
+        help="the annotation to learn; with --from-segmentation, the parcels of mri/NAME+aseg.mgz or mri/NAME.mgz",
+    )
+    _add(
+        parser, "--with-unlabelled", action="store_true", help="let subjects without it add their shape to the template"
+    )
     _selection(parser)
     _add(
         parser,
         "--protocol",
         metavar="FILE",
         type=_path,
-        help="the sulci to learn (default: the 16 that DKT31 labels give)",
+        help="the sulci to learn (default: the 37 folds, if the labels are DKT31)",
     )
     _add(
         parser,
@@ -258,6 +329,10 @@ def _training_options(parser: argparse.ArgumentParser, out: str, out_help: str, 
 
 def _path(text: str) -> Path:
     return Path(text).expanduser().absolute()
+
+
+def _side(text: str) -> str:
+    return {"lh": "L", "rh": "R"}.get(text, text)
 
 
 def _positive(kind: type) -> Callable[[str], Any]:

@@ -17,12 +17,14 @@ def warn(text: str) -> None:
     print(f"warning: {text}", file=sys.stderr, flush=True)
 
 
-def follow_jobs(events: Any, total: int, run: Run) -> int:
+def follow_jobs(events: Any, total: int, run: Run, *, verbose: bool = False) -> int:
     """Show a run's events, sum it up, and give the exit status."""
     outcomes: list[Event] = []
     with closing(events), _bar(total) as show, run.recording() as record_job:
         for event in events:
             name = event.job.destination.prefix
+            if event.state == "running" and verbose:
+                say(f"{name}: {event.detail}")
             if event.state != "running":
                 outcomes.append(event)
                 say(f"[{len(outcomes)}/{total}] {name}: {event.state}")

@@ -2,17 +2,16 @@
 
 import gc
 import logging
+import shutil
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock
 from nipype import Workflow
-from nipype.pipeline.plugins import MultiProcPlugin
 
-from sulcflow.errors import InputError
-from sulcflow.execution.processes import LOST, bind_children
-from sulcflow.io.files import write_text
+from sulcflow.execution.nipype_internals import WatchfulMultiProc, flat_graph
+from sulcflow.execution.processes import bind_children
+from sulcflow.io.files import locked, write_text
 from sulcflow.study.jobs import Job
 from sulcflow.study.layout import node_name
 from sulcflow.workflows.subject import init_job_wf
@@ -20,42 +19,52 @@ from sulcflow.workflows.subject import init_job_wf
 OnStep = Callable[[str], None]
 
 
-def run_job(job: Job, *, engine: str, work_dir: Path, logs: Path, threads: int, on_step: OnStep) -> None:
+def run_job(
+    job: Job, *, engine: str, work_dir: Path, logs: Path, threads: int, on_step: OnStep, drop_work: bool = False
+) -> None:
     workflow = init_job_wf(job, work_dir=work_dir, threads=threads)
     if not (graph := logs / f"graph-{'volume' if job.workflows == ['medial'] else 'hemisphere'}.dot").exists():
         write_graph(workflow, graph)
     cache = work_dir / node_name(job.destination.prefix)
     cache.mkdir(parents=True, exist_ok=True)
-    with FileLock(cache / "job.flock"):  # a second run of the same job waits, and then finds the cache filled
+    with locked(cache / "job.flock"):  # a second run of the same job waits, and then finds the cache filled
         if engine == "pydra":
             from sulcflow.execution.pydra_engine import run_on_pydra
 
             run_on_pydra(workflow, cache / "pydra", workers=threads)
         else:
             run_on_nipype(workflow, logs=logs, on_step=on_step)
+        if drop_work:
+            for step in filter(Path.is_dir, cache.iterdir()):
+                shutil.rmtree(step)
 
 
 def run_on_nipype(
-    workflow: Workflow, *, logs: Path, on_step: OnStep, nprocs: int = 1, mem_gb: float | None = None
+    workflow: Workflow,
+    *,
+    logs: Path,
+    on_step: OnStep,
+    nprocs: int = 1,
+    mem_gb: float | None = None,
+    keep_going: bool = False,
 ) -> None:
     def on_status(node: Any, status: str) -> None:
         if status == "start":
             on_step(node.name)
 
     log_to(logs)
-    workflow.config["execution"]["crashdump_dir"] = str(logs)
+    workflow.config["execution"] |= {"crashdump_dir": str(logs), "stop_on_first_crash": not keep_going}
     if nprocs == 1:
         workflow.run("Linear", plugin_args={"status_callback": on_status})
         return
     bind_children()
     gc.freeze()  # MultiProc collects garbage at every poll, which would keep a core busy
     limits = {"n_procs": nprocs, "raise_insufficient": False} | ({"memory_gb": mem_gb} if mem_gb else {})
-    plugin = _WatchfulMultiProc({"status_callback": on_status, **limits})
+    plugin = WatchfulMultiProc({"status_callback": on_status, **limits})
     try:
         workflow.run(plugin)
     except BaseException:
-        for worker in list((plugin.pool._processes or {}).values()):
-            worker.kill()  # or else leaving would wait for the running steps
+        plugin.kill_workers()  # or else leaving would wait for the running steps
         raise
 
 
@@ -72,18 +81,8 @@ def log_to(logs: Path) -> None:
 
 def write_graph(workflow: Workflow, path: Path) -> None:
     """The steps and their links, for Graphviz."""
-    links = workflow._create_flat_graph().edges(data="connect")
+    links = flat_graph(workflow).edges(data="connect")
     lines = sorted(
         f'  "{a.fullname}" -> "{b.fullname}" [label="{" ".join(to for _, to in fields)}"];' for a, b, fields in links
     )
     write_text(path, "\n".join(["digraph sulcflow {", *lines, "}"]) + "\n")
-
-
-class _WatchfulMultiProc(MultiProcPlugin):
-    """Nipype's own plugin waits for ever for a worker that was killed."""
-
-    def _get_result(self, taskid: int) -> Any:
-        future = self._task_obj[taskid]
-        if future.done() and future.exception():
-            raise InputError(LOST)
-        return super()._get_result(taskid)

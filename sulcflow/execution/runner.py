@@ -37,6 +37,8 @@ class Run:
     engine: str = "nipype"
     nprocs: int = 1
     mem_gb: float | None = None
+    most_threads: int | None = None  # of one job
+    drop_work: bool = False  # whether each job's cache goes when it has finished
 
     @property
     def log_file(self) -> Path:
@@ -85,7 +87,7 @@ def run_jobs(jobs: Sequence[Job], run: Run) -> Iterator[Event]:
     """Each job gets a process of its own, as soon as a core and enough memory are free."""
     workers: Workers[Job] = Workers()
     unfinished = Counter(job.destination.page for job in jobs)
-    threads = max(run.nprocs // max(len(jobs), 1), 1)
+    threads = min(max(run.nprocs // max(len(jobs), 1), 1), run.most_threads or run.nprocs)
 
     def finish(event: Event) -> Event:
         unfinished[event.job.destination.page] -= 1
@@ -122,7 +124,8 @@ def compute(job: Job, run: Run, threads: int, on_step: Callable[[str], None]) ->
     from sulcflow.execution.engines import run_job
 
     try:
-        run_job(job, engine=run.engine, work_dir=run.work_dir, logs=run.logs, threads=threads, on_step=on_step)
+        folders: dict[str, Any] = {"work_dir": run.work_dir, "logs": run.logs, "drop_work": run.drop_work}
+        run_job(job, engine=run.engine, threads=threads, on_step=on_step, **folders)
     except Exception as error:
         run.log(traceback.format_exc())
         return explain(error, run.log_file)

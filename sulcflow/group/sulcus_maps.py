@@ -50,7 +50,7 @@ def write_sulcus_maps(folder: Path, results: Sequence[Finished], model: Path, pr
 def _count(results: Sequence[Finished]) -> dict[str, Floats]:
     grid = icosphere(LEVEL)
     neighbours, counts = (
-        grid.edge_matrix(np.ones(len(grid.edges))),
+        grid.adjacency,
         defaultdict[str, Floats](lambda: np.zeros(grid.n_vertices)),
     )
     for result in results:

@@ -30,7 +30,24 @@ def write_curves(path: Path, curves: list[dict[str, Any]], **extra: Any) -> Path
 
 
 def read_curves(path: Path) -> list[dict[str, Any]]:
-    """The entries of a curves file, with ``vertices`` and ``points`` as arrays."""
+    """Read a curves file.
+
+    Parameters
+    ----------
+    path : Path
+
+    Returns
+    -------
+    list of dict
+        Its entries, with ``vertices`` (k,), ``points`` (k, 3) in mm, and any ``fundi`` as arrays.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> path = write_curves(Path(tempfile.mkdtemp()) / "own.json", [{"name": "central", "vertices": [7, 9]}])
+    >>> read_curves(path)[0]["vertices"]
+    array([7, 9])
+    """
     content = read_json(Path(path))
     require_version(path, content, FORMAT_VERSION)
     with parsing(Path(path), "a curves file"):
@@ -41,6 +58,7 @@ def read_curves(path: Path) -> list[dict[str, Any]]:
                 "vertices": np.array(curve["vertices"] or np.empty(0, int)).astype(int, casting="safe").ravel(),
                 "points": np.array(curve.get("points", []), dtype=float).reshape(-1, 3),
             }
+            | ({"fundi": [np.array(chain, dtype=int) for chain in curve["fundi"]]} if "fundi" in curve else {})
             for curve in content["curves"]
         ]
 
@@ -60,13 +78,15 @@ def read_sulci(path: Path) -> list[Sulcus]:
             np.array(entry["interruptions"], dtype=int).reshape(-1, 2),
             entry["missing"] or "",
             entry["corrected"],
+            tuple(entry.get("fundi", ())),
+            np.array(entry.get("banks", ()), dtype=int),
         )
         for entry in read_curves(path)
     ]
 
 
 def write_polylines(path: Path, lines: Sequence[Floats], title: str) -> Path:
-    """Legacy VTK. The cell value ``curve`` is the position in the curves file, from 1."""
+    """Legacy VTK. The cell value ``curve`` is the position in the curves file, from 1. ``title`` states the frame."""
     ends = np.cumsum([0, *map(len, lines)])
     text = ["# vtk DataFile Version 3.0", title, "ASCII", "DATASET POLYDATA", f"POINTS {ends[-1]} float"]
     text += [f"{x:.3f} {y:.3f} {z:.3f}" for line in lines for x, y, z in line.tolist()]

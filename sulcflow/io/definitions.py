@@ -7,14 +7,15 @@ from pathlib import Path
 import numpy as np
 from scipy.spatial import KDTree
 
-from sulcflow.arrays import Ints
 from sulcflow.errors import InputError, about, unknown_name
 from sulcflow.gyri.parcellation import MEDIAL_WALL, Gyrus, Side
-from sulcflow.io.tables import MISSING, is_number, normal_name, read_user_table
+from sulcflow.io.surfaces import InputMesh
+from sulcflow.io.tables import MISSING, is_number, normal_name, read_user_table, require_table_version
 from sulcflow.io.vertex_data import UNKNOWN
-from sulcflow.mesh.repair import Repaired
+from sulcflow.sulci.corrections import Corrections
 
-_ROLES = ("start", "via", "end")
+UNNAMED = "unnamed"
+_ROLES, _FOLD = ("start", "via", "end"), "fold"
 _FARTHEST_POINT_MM = 10.0
 
 
@@ -44,20 +45,34 @@ def read_gyri(path: Path, sulci: Collection[str] | None = None) -> list[Gyrus]:
     return [Gyrus(name, tuple(rows), lobes.get(name, "")) for name, rows in bounds.items()]
 
 
-def read_corrections(path: Path, mesh: Repaired, sulci: Collection[str]) -> dict[str, dict[str, Ints]]:
-    """The start, via and end vertices by sulcus. Columns: ``sulcus``, ``role``, and ``vertex`` or ``x y z``."""
-    found: dict[str, dict[str, list[int]]] = {}
+def read_corrections(path: Path, mesh: InputMesh, sulci: Collection[str] | None) -> Corrections:
+    """Columns: ``sulcus``, ``role``, and ``vertex`` or ``x y z``; optionally ``mesh`` and ``format_version``.
+
+    The role ``fold`` gives the fold at that point the name in ``sulcus``, or none if that is ``unnamed``.
+    """
+    renamed, found = [], dict[str, dict[str, list[int]]]()
     for line, row, _ in read_user_table(path, ("sulcus", "name")):
         with about(f"{path}: line {line}"):
             cells = {normal_name(column): cell for column, cell in row.items()}
+            require_table_version(cells)
+            if (digest := cells.get("mesh", "").removeprefix("mesh-")) not in (
+                "",
+                MISSING,
+            ) and not mesh.digest.startswith(digest):
+                raise InputError("this correction was made on another mesh, or the mesh has changed. Make it again.")
             role = cells.get("role", "").lower()
-            if role not in _ROLES:
-                raise unknown_name("role", role, _ROLES)
+            if role not in (*_ROLES, _FOLD):
+                raise unknown_name("role", role, (*_ROLES, _FOLD))
+            if role == _FOLD:
+                is_unnamed = cells["sulcus"].lower() == UNNAMED
+                renamed.append((_vertex(cells, mesh), "" if is_unnamed else _match(cells["sulcus"], sulci, wall=False)))
+                continue
             stops = found.setdefault(_match(cells["sulcus"], sulci, wall=False), {name: [] for name in _ROLES})[role]
             if stops and role != "via":
                 raise InputError(f"{cells['sulcus']} has a second {role}. Make it a via point.")
             stops.append(_vertex(cells, mesh))
-    return {name: {role: np.array(stops, dtype=int) for role, stops in roles.items()} for name, roles in found.items()}
+    lines = {name: {role: np.array(stops, dtype=int) for role, stops in roles.items()} for name, roles in found.items()}
+    return Corrections(renamed, lines)
 
 
 def _match(name: str, sulci: Collection[str] | None, *, wall: bool = True) -> str:
@@ -70,7 +85,7 @@ def _match(name: str, sulci: Collection[str] | None, *, wall: bool = True) -> st
     return alike[0]
 
 
-def _vertex(cells: dict[str, str], mesh: Repaired) -> int:
+def _vertex(cells: dict[str, str], mesh: InputMesh) -> int:
     text = cells.get("vertex", "")
     if text not in ("", MISSING):
         # Three zeros after a mark could be thousands or decimals.
@@ -81,7 +96,7 @@ def _vertex(cells: dict[str, str], mesh: Repaired) -> int:
     point = [cells.get(axis, "").replace(",", ".").replace("\u2212", "-") for axis in "xyz"]
     if not all(map(is_number, point)):
         raise InputError("there is neither a vertex nor a point. Fill in vertex, or x, y and z.")
-    gap, vertex = KDTree(mesh.surface.vertices).query(np.array(point, dtype=float))
+    gap, vertex = KDTree(mesh.surface.vertices).query(mesh.flip(np.array(point, dtype=float)))
     if gap > _FARTHEST_POINT_MM:
         raise InputError(f"the point lies {gap:.0f} mm off the surface. Give it in the mesh's coordinates.")
     return int(vertex)

@@ -1,5 +1,7 @@
 """Checking, hashing and safely writing files."""
 
+import errno
+import fcntl
 import glob
 import hashlib
 import json
@@ -87,6 +89,19 @@ def replacing(folder: Path, ours: str) -> Iterator[Path]:
             path.replace(folder / path.name)
     finally:
         shutil.rmtree(partial, ignore_errors=True)
+
+
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """Wait for others who hold this file. Some cluster file systems have no locks, and then nobody waits."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("a") as stream:
+        try:
+            fcntl.flock(stream, fcntl.LOCK_EX)
+        except OSError as error:
+            if error.errno not in (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.EINVAL):
+                raise
+        yield
 
 
 def remove_partial_copies(path: Path) -> None:

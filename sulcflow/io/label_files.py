@@ -12,7 +12,6 @@ from nibabel.gifti import GiftiDataArray, GiftiImage, GiftiLabel, GiftiMetaData
 
 from sulcflow.arrays import Floats, Ints
 from sulcflow.io.files import write_text
-from sulcflow.io.tables import format_cell
 
 _STRUCTURES = {"L": "CortexLeft", "R": "CortexRight"}
 
@@ -73,16 +72,6 @@ def write_label(path: Path, vertices: Ints, points: Floats) -> None:
         for vertex, (x, y, z) in zip(vertices.tolist(), points.tolist(), strict=True)
     ]
     write_text(path, "\n".join(["#!ascii label, from sulcflow vox2ras=TkReg", str(len(rows)), *rows]) + "\n")
-
-
-def write_stats(path: Path, rows: list[dict[str, str]]) -> None:
-    """A morphometry table in the layout of FreeSurfer's stats files, under our own column names."""
-    columns = [column for column in rows[0] if column not in ("name", "notes")]
-    lines = [
-        " ".join([format_cell(row["name"]).replace(" ", "_"), *(row[column] for column in columns)]) for row in rows
-    ]
-    header = ["# generating_program sulcflow", f"# NRows {len(rows)}", f"# NTableCols {len(columns) + 1}"]
-    write_text(path, "\n".join([*header, " ".join(["# ColHeaders StructName", *columns]), *lines]) + "\n")
 
 
 def _structure(side: str | None) -> dict[str, str]:

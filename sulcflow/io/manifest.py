@@ -9,7 +9,9 @@ from sulcflow.io.text import read_json, require_version
 
 FORMAT_VERSION = 1
 MANIFEST = "model.json"
+FOLDS_PART = "folds.npz"  # a model without it finds the sulci of its protocol as curves
 DATA = Path(__file__).parents[1] / "data"
+FSAVERAGE, NOMENCLATURE = DATA / "fsaverage", DATA / "sulci.toml"
 DEFAULT_MODEL, DEFAULT_PROTOCOL, DEFAULT_GYRI = DATA / "model", DATA / "protocol.toml", DATA / "gyri.tsv"
 
 

@@ -1,11 +1,14 @@
 """The protocol file: which sulci there are, and which are neighbours."""
 
 from dataclasses import asdict
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from sulcflow.errors import InputError, about, unknown_name
+from sulcflow.io.manifest import NOMENCLATURE
 from sulcflow.io.text import read_toml, require_version
+from sulcflow.sulci.nomenclature import Name, Nomenclature
 from sulcflow.sulci.protocol import DIRECTIONS, Definition, Protocol
 
 _KEYS = ("borders", "through", "runs", "neighbours")
@@ -54,3 +57,11 @@ def _names(value: Any) -> tuple[str, ...]:
     if not isinstance(value, list) or not all(isinstance(name, str) for name in value):
         raise TypeError(value)
     return tuple(value)
+
+
+@cache
+def read_nomenclature() -> Nomenclature:
+    return tuple(
+        Name(name, **entry | {key: tuple(entry.get(key, ())) for key in ("destrieux", "within")})
+        for name, entry in read_toml(NOMENCLATURE)["sulci"].items()
+    )

@@ -64,6 +64,14 @@ def read_user_table(path: Path, key: Sequence[str]) -> list[Row]:
     return table
 
 
+def require_table_version(cells: Mapping[str, str]) -> None:
+    """Of a row that one of our pages saved. One that a user typed need not have the column."""
+    if cells.get("format_version", "") not in ("", MISSING, "1"):
+        raise InputError(
+            f"its format_version is {cells['format_version']}, and this release reads 1. Upgrade sulcflow."
+        )
+
+
 def read_table(path: Path) -> list[dict[str, str]]:
     """One of our own tables."""
     with path.open(encoding="utf-8", newline="") as stream:

@@ -8,7 +8,11 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from sulcflow.arrays import Floats, Ints, Mask, dot, norm
+from sulcflow.measures.gyrification import local_gyrification
+from sulcflow.measures.pits import Pits, find_pits
 from sulcflow.mesh.chains import smooth_points
+from sulcflow.mesh.depth import OuterHull, depth_along_surface
+from sulcflow.mesh.geodesics import FastMarching
 from sulcflow.mesh.surface import Surface
 from sulcflow.skeleton.branches import Skeleton
 
@@ -36,6 +40,34 @@ class Anatomy:
     gyral_skeleton: Skeleton
     pial: Surface | None = None
     given_thickness: Floats | None = None
+    pose: Floats | None = None  # (3, 3) from the mesh's axes to those of a left hemisphere in RAS
+
+    @cached_property
+    def solver(self) -> FastMarching:
+        return FastMarching(self.white)
+
+    @cached_property
+    def geodesic_depth(self) -> Floats:
+        return depth_along_surface(self.solver, self.depth)
+
+    @cached_property
+    def pits(self) -> Pits:
+        return find_pits(self.white, self.depth, self.cortex)
+
+    @cached_property
+    def pial_hull(self) -> tuple[Floats, Floats] | Missing:
+        """The centres and areas of its patches."""
+        if self.pial is None or not self.pial.is_closed:
+            return NO_PIAL if self.pial is None else Missing("the mesh is open")
+        return OuterHull(self.pial).patches()
+
+    @cached_property
+    def local_gyrification(self) -> Floats | Missing:
+        """At each white vertex."""
+        if self.pial is None or isinstance(self.pial_hull, Missing):
+            return self.pial_hull if isinstance(self.pial_hull, Missing) else NO_PIAL
+        values = local_gyrification(self.pial, *self.pial_hull)
+        return values if self.is_paired else values[KDTree(self.pial.vertices).query(self.white.vertices)[1]]
 
     @cached_property
     def thickness(self) -> Floats | None:
@@ -81,22 +113,34 @@ class Anatomy:
             lengths[branch[1:]] += halves
         return lengths
 
-    def mean(self, values: Floats | None, where: Mask) -> float | Missing:
+    def mean(self, values: Floats | Missing | None, where: Mask) -> float | Missing:
         """The area-weighted mean of the thickness or another map."""
-        return (
-            NO_THICKNESS if values is None else float(np.average(values[where], weights=self.white.vertex_areas[where]))
-        )
+        if values is None or isinstance(values, Missing):
+            return values or NO_THICKNESS
+        if not len(weights := self.white.vertex_areas[where]):
+            return Missing("it has no vertices")
+        return float(np.average(values[where], weights=weights))
+
+    def mean_thickness(self, where: Mask) -> float | Missing:
+        """A thickness of zero is a vertex at which nothing was measured."""
+        return NO_THICKNESS if self.thickness is None else self.mean(self.thickness, where & (self.thickness > 0))
 
 
-def finish_row(name: str, values: Row) -> Row:
-    """Missing values become NaN, and their reasons go to the ``notes`` column."""
+def finish_row(row: Row) -> Row:
+    """Missing values become NaN, and their reasons join the ``notes`` column."""
+    values = {column: value for column, value in row.items() if column not in ("name", "notes")}
     reasons: dict[str, list[str]] = {}
     for column, value in values.items():
         if isinstance(value, Missing):
             reasons.setdefault(value.reason, []).append(column)
-    notes = (
+    notes = [
         reason if len(columns) == len(values) else f"{', '.join(columns)}: {reason}"
         for reason, columns in reasons.items()
-    )
+    ]
     plain = {column: np.nan if isinstance(value, Missing) else value for column, value in values.items()}
-    return {"name": name, **plain, "notes": "; ".join(notes)}
+    return {"name": row["name"], **plain, "notes": "; ".join(filter(None, [row.get("notes"), *notes]))}
+
+
+def withhold(row: Row, reason: str) -> Row:
+    """The row without its numbers."""
+    return {column: value if column in ("name", "notes") else Missing(reason) for column, value in row.items()}

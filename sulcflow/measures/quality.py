@@ -3,21 +3,22 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from sulcflow.arrays import Floats
-from sulcflow.measures.accuracy import border_points, curve_error
+from sulcflow.measures.accuracy import border_points
 from sulcflow.measures.anatomy import Missing, Row
-from sulcflow.measures.definitions import QUALITY
+from sulcflow.measures.misfit import MISFIT_LIMIT
 from sulcflow.mesh.surface import Surface
 from sulcflow.scn.labeling import Labeling
 from sulcflow.space.description import CURVATURE
 from sulcflow.space.registration import POOR_DISTANCE_MM, POOR_FIT, Alignment
 from sulcflow.sulci.protocol import Protocol
-from sulcflow.sulci.tracing import Sulcus
+from sulcflow.sulci.tracing import ABSENT, Sulcus
 
 OUTLIER_Z = 3.5
 LEAST_COHORT = 5
-_POOR = {"template_fit": POOR_FIT, "shape_distance_mm": POOR_DISTANCE_MM}  # in any cohort
+_POOR = {"template_fit": POOR_FIT, "shape_distance_mm": POOR_DISTANCE_MM, "local_misfit": MISFIT_LIMIT}  # in any cohort
 # The direction in which each score is bad, times the least spread that is assumed for it.
 _BAD = {
     "template_fit": -0.01,
@@ -29,37 +30,35 @@ _BAD = {
     "sulcus_label_distance_mm": 0.15,
     "holes": 0.25,
     "handles": 0.25,
+    "corrected_handles": 5.0,
+    "local_misfit": 0.25,
+    "side_difference": 0.01,
 }
 
 
-def score_quality(
-    surface: Surface,
-    alignment: Alignment | None,
-    labeling: Labeling | None,
-    sulci: Sequence[Sulcus],
-    protocol: Protocol | None,
-) -> Row:
-    row: Row = dict.fromkeys(QUALITY, Missing("its workflow did not run"))
-    row.update(
-        euler_number=surface.euler_number, components=surface.n_components, holes=surface.n_holes, handles=surface.genus
-    )
-    if alignment:
-        row.update(template_fit=alignment.fit, shape_distance_mm=alignment.shape_distance_mm)
-        # A smoothed brain fits the template, which is an average, better than a sound one.
-        squares = np.average(alignment.features[:, CURVATURE] ** 2, weights=alignment.surface.vertex_areas)
-        row["folding_strength_per_mm"] = np.sqrt(squares)
+def score_shape(alignment: Alignment) -> Row:
+    # A smoothed brain fits the template, which is an average, better than a sound one.
+    squares = np.average(alignment.features[:, CURVATURE] ** 2, weights=alignment.surface.vertex_areas)
+    return {
+        "template_fit": alignment.fit,
+        "shape_distance_mm": alignment.shape_distance_mm,
+        "folding_strength_per_mm": np.sqrt(squares),
+    }
+
+
+def score_sulci(surface: Surface, sulci: Sequence[Sulcus], labeling: Labeling | None, protocol: Protocol) -> Row:
+    row: Row = {
+        "sulci_missing": sum(sulcus.missing not in ("", ABSENT) for sulcus in sulci),
+        "sulcus_confidence": _mean([sulcus.confidence for sulcus in sulci if np.isfinite(sulcus.confidence)]),
+    }
     if labeling:
-        row["label_confidence"] = np.nan_to_num(labeling.confidence[1:]).mean()
-    if sulci:
-        row["sulci_missing"] = sum(bool(sulcus.missing) for sulcus in sulci)
-        row["sulcus_confidence"] = _mean([sulcus.confidence for sulcus in sulci if np.isfinite(sulcus.confidence)])
-    if labeling and sulci and protocol:
-        pairs = [
-            (sulcus.points, border_points(surface, labeling.labels, labeling.regions, definition))
-            for sulcus, definition in zip(sulci, protocol.sulci, strict=True)
-            if not definition.through
+        fundi = {sulcus.name: surface.vertices[np.concatenate(sulcus.fundi)] for sulcus in sulci if sulcus.fundi}
+        distances = [
+            KDTree(fundi[sulcus.name]).query(border_points(surface, labeling.labels, labeling.regions, sulcus))[0]
+            for sulcus in protocol.sulci
+            if sulcus.name in fundi
         ]
-        row["sulcus_label_distance_mm"] = _mean([curve_error(*pair) for pair in pairs if all(map(len, pair))])
+        row["sulcus_label_distance_mm"] = _mean([np.median(own) for own in distances if len(own)])
     return row
 
 
@@ -68,7 +67,7 @@ def rank_outliers(scores: Mapping[str, Floats]) -> tuple[Floats, list[list[str]]
     count = len(next(iter(scores.values())))
     worst, flags = np.full(count, np.nan), [list[str]() for _ in range(count)]
     for name, bad in _BAD.items():
-        values = scores[name]
+        values = scores.get(name, np.full(count, np.nan))
         is_flagged = np.sign(bad) * (values - _POOR.get(name, np.nan)) > 0
         if np.isfinite(values).sum() >= LEAST_COHORT:
             deviations = values - np.nanmedian(values)

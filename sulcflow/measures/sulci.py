@@ -1,101 +1,163 @@
-"""Measures of named sulci."""
+"""Measure each named sulcus on its own fold."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
+import networkx as nx
 import numpy as np
 from scipy.spatial import KDTree
 
-from sulcflow.arrays import Floats, Mask, dot, norm
-from sulcflow.measures.anatomy import NO_PIAL, Anatomy, Missing, Row, finish_row
+from sulcflow.arrays import Floats, Ints, dot, mask_of
+from sulcflow.measures.anatomy import NO_PIAL, Anatomy, Missing, Row
 from sulcflow.measures.definitions import SULCI
-from sulcflow.mesh.chains import CURVE_POINTS, length_of, resample
-from sulcflow.mesh.geodesics import FastMarching
-from sulcflow.mesh.surface import Surface
+from sulcflow.measures.width import Gaps, measure_gaps
+from sulcflow.mesh.chains import CURVE_POINTS, arc_length, length_of, resample, smooth_points
 from sulcflow.space.grid import STANDARD_AREA_MM2
-from sulcflow.sulci.tracing import Sulcus
+from sulcflow.sulci.tracing import ABSENT, Sulcus
 
-_FOLD_REACH_MM = 15.0
-_BRANCH_ROOT_MM, _BRANCH_REACH_MM = 3.0, 8.0
-_PIT_MM = 2.5
-_PROBES_MM = (0.5, 1, 2, 3, 4.5, 6, 8, 10, 13, 16)
-_WIDTH_SAMPLES = 600
+BRANCH_REACH_MM = 8.0
+_LEAST_COVERAGE = 0.1  # of the banks, below which a width would describe only a corner of the fold
+_PROFILE_WINDOW_MM = 2.5  # to either side of a point of the width's profile
+_PIT_REACH_MM = 5.0  # from a pit that lies on a buried gyrus to the banks that it belongs to
+_BANK_AXES = {"anterior": (0, 1, 0), "superior": (0, 0, 1), "lateral": (-1, 0, 0)}
 
 
-def measure_sulci(anatomy: Anatomy, solver: FastMarching, sulci: Sequence[Sulcus]) -> list[Row]:
-    owner = np.full(anatomy.white.n_vertices + 1, -1)
+class _Samples(NamedTuple):
+    """The pial vertices over one sulcus's banks."""
+
+    areas: Floats
+    along_mm: Floats  # where on the main line each lies
+    gaps: Gaps
+
+
+def measure_sulci(
+    anatomy: Anatomy, sulci: Sequence[Sulcus], first_banks: Mapping[str, str] | None = None
+) -> tuple[list[Row], list[Row]]:
+    """A row for each sulcus, and one for each point of its profile. ``first_banks`` are directions, by name."""
+    pits, samples = sulci_of_pits(anatomy, sulci), _sample_widths(anatomy, sulci)
+    rows, profiles = [], []
     for index, sulcus in enumerate(sulci):
-        owner[sulcus.vertices] = index
-    sources = np.flatnonzero(owner >= 0)
-    folds = owner[
-        np.append(sources, -1)[solver.march(sources, domain=anatomy.sulcal, max_distance=_FOLD_REACH_MM).source]
-    ]
-    pial = None if anatomy.pial is None else (anatomy.pial, KDTree(anatomy.pial.vertices, balanced_tree=False))
-    rows = []
+        profile = _profile(anatomy, sulcus, samples.get(index))
+        for place in range(CURVE_POINTS):
+            profiles.append({"name": sulcus.name, "position": place + 1} | {k: v[place] for k, v in profile.items()})
+        row: Row = {"name": sulcus.name} | dict.fromkeys(SULCI, Missing(sulcus.missing))
+        if sulcus.missing == ABSENT:
+            row["present"] = 0
+        if not sulcus.missing:
+            row |= _size(anatomy, sulcus, profile) | _width(samples.get(index))
+            row |= _thickness(anatomy, sulcus, (first_banks or {}).get(sulcus.name))
+            row["interruptions"] = len(sulcus.interruptions)
+            row["branches"] = count_side_branches(anatomy, sulcus)
+            row["pits"] = int(np.sum(pits == index))
+            row["confidence"] = Missing("corrected by the user") if sulcus.corrected else sulcus.confidence
+            row["present"] = 1
+        rows.append(row | {"corrected": int(sulcus.corrected)})
+    return rows, profiles
+
+
+def sulci_of_pits(anatomy: Anatomy, sulci: Sequence[Sulcus]) -> Ints:
+    """The position in ``sulci`` of each pit's sulcus; -1 in a fold that has no name."""
+    owners = np.where(anatomy.sulcal, len(sulci), -1)
     for index, sulcus in enumerate(sulci):
-        if sulcus.missing:
-            rows.append(finish_row(sulcus.name, dict.fromkeys(SULCI, Missing(sulcus.missing))))
-            continue
-        fold, profile, length = (
-            (folds == index) & anatomy.sulcal,
-            depth_profile(anatomy, sulcus),
-            length_of(sulcus.points),
-        )
-        no_fold = Missing("it crosses no sulcal region")
-        values = {
-            "length_mm": length,
-            "normalised_length_mm": length * np.sqrt(STANDARD_AREA_MM2 / anatomy.white.area),
-            "mean_depth_mm": profile.mean(),
-            "max_depth_mm": profile.max(),
-            "width_mm": NO_PIAL if pial is None else bank_gap(*pial, fold[anatomy.white_under_pial]),
-            "fold_area_mm2": anatomy.white.vertex_areas[fold].sum() if fold.any() else no_fold,
-            "thickness_mm": anatomy.mean(anatomy.thickness, fold) if fold.any() else no_fold,
-            "interruptions": len(sulcus.interruptions),
-            "branches": _side_branches(anatomy, solver, sulcus),
-            "pits": count_peaks(profile, _PIT_MM),
-            "confidence": Missing("corrected by the user") if sulcus.corrected else sulcus.confidence,
-        }
-        rows.append(finish_row(sulcus.name, values))
-    return rows
+        owners[sulcus.banks] = index
+    folds = np.flatnonzero(owners >= 0)
+    nearest = anatomy.solver.march(folds, max_distance=_PIT_REACH_MM).source[anatomy.pits.vertices]
+    found = np.append(owners[folds], -1)[nearest]
+    return np.where(found < len(sulci), found, -1)
 
 
-def depth_profile(anatomy: Anatomy, sulcus: Sulcus) -> Floats:
+def _profile(anatomy: Anatomy, sulcus: Sulcus, samples: _Samples | None) -> dict[str, Floats]:
+    profile = {name: np.full(CURVE_POINTS, np.nan) for name in ("depth_mm", "geodesic_depth_mm", "width_mm")}
     if sulcus.missing:
-        return np.full(CURVE_POINTS, np.nan)
-    return resample(sulcus.points, values=anatomy.depth[sulcus.vertices, None])[:, 0]
+        return profile
+    depths = np.column_stack([anatomy.depth[sulcus.vertices], anatomy.geodesic_depth[sulcus.vertices]])
+    profile["depth_mm"], profile["geodesic_depth_mm"] = resample(sulcus.points, values=depths).T
+    if samples is not None:
+        found = np.isfinite(samples.gaps.width)
+        along, widths = samples.along_mm[found], samples.gaps.width[found]
+        for place, middle in enumerate(np.linspace(0, length_of(sulcus.points), CURVE_POINTS)):
+            if len(near := widths[np.abs(along - middle) <= _PROFILE_WINDOW_MM]):
+                profile["width_mm"][place] = np.sort(near)[len(near) // 2]
+    return profile
 
 
-def bank_gap(pial: Surface, tree: KDTree, fold: Mask) -> float | Missing:
-    """Step out along each normal until the nearest vertex is one that faces back."""
-    members = np.flatnonzero(fold)
-    members = members[:: max(len(members) // _WIDTH_SAMPLES, 1)]
-    points, normals, gaps = pial.vertices[members], pial.normals[members], np.full(len(members), np.nan)
-    tolerance = max(1.5, float(np.sqrt(pial.area / pial.n_vertices)))
-    for probe in _PROBES_MM:
-        todo = np.flatnonzero(np.isnan(gaps))
-        other = tree.query(points[todo] + probe * normals[todo])[1]
-        offset = pial.vertices[other] - points[todo]
-        ahead = dot(offset, normals[todo])
-        facing = (dot(pial.normals[other], normals[todo]) < -0.7) & (
-            norm(offset - ahead[:, None] * normals[todo]) < tolerance
-        )
-        gaps[todo[facing]] = ahead[facing].clip(0)
-    found = np.isfinite(gaps)
-    if found.sum() < 10:
-        return Missing("its banks do not face each other")
-    return float(np.quantile(gaps[found], 0.5, weights=pial.vertex_areas[members[found]], method="inverted_cdf"))
+def _size(anatomy: Anatomy, sulcus: Sulcus, profile: dict[str, Floats]) -> Row:
+    white, length = anatomy.white, length_of(sulcus.points)
+    return {
+        "length_mm": length,
+        "normalised_length_mm": length * np.sqrt(STANDARD_AREA_MM2 / white.area),
+        "fundi_length_mm": sum(length_of(smooth_points(white.vertices[chain])) for chain in sulcus.fundi),
+        "mean_depth_mm": profile["depth_mm"].mean(),
+        "max_depth_mm": profile["depth_mm"].max(),
+        "mean_geodesic_depth_mm": profile["geodesic_depth_mm"].mean(),
+        "max_geodesic_depth_mm": profile["geodesic_depth_mm"].max(),
+        "fold_area_mm2": white.vertex_areas[sulcus.banks].sum() if len(sulcus.banks) else Missing("it has no fold"),
+    }
 
 
-def count_peaks(profile: Floats, prominence: float) -> int:
-    """How often the profile rises and then falls by at least ``prominence``."""
-    peaks, rising, extreme = 0, False, profile[0]
-    for value in profile:
-        extreme = max(extreme, value) if rising else min(extreme, value)
-        if abs(value - extreme) >= prominence:
-            peaks, rising, extreme = peaks + rising, not rising, value
-    return peaks
+def _sample_widths(anatomy: Anatomy, sulci: Sequence[Sulcus]) -> dict[int, _Samples]:
+    if anatomy.pial is None:
+        return {}
+    owners = np.full(anatomy.white.n_vertices, -1)
+    for index, sulcus in enumerate(sulci):
+        owners[sulcus.banks] = index
+    vertices = np.flatnonzero(owners[anatomy.white_under_pial] >= 0)
+    below, gaps = anatomy.white_under_pial[vertices], measure_gaps(anatomy.pial, vertices)
+    samples = {}
+    for index in np.unique(owners[below]).tolist():
+        own, points = owners[below] == index, sulci[index].points
+        along = arc_length(points)[KDTree(points).query(anatomy.white.vertices[below[own]])[1]]
+        samples[index] = _Samples(anatomy.pial.vertex_areas[vertices[own]], along, Gaps(*(part[own] for part in gaps)))
+    return samples
 
 
-def _side_branches(anatomy: Anatomy, solver: FastMarching, sulcus: Sulcus) -> int:
-    away = solver.march(sulcus.vertices, max_distance=_BRANCH_REACH_MM).distance
-    branches = anatomy.sulcal_skeleton.branches
-    return sum(min(away[b[0]], away[b[-1]]) <= _BRANCH_ROOT_MM and bool(np.isinf(away[b]).any()) for b in branches)
+def _width(samples: _Samples | None) -> Row:
+    if samples is None:
+        return dict.fromkeys(("width_mm", "width_coverage", "opening_mm"), NO_PIAL)
+    found = np.isfinite(samples.gaps.width)
+    coverage = np.average(found, weights=samples.areas + 1e-12)
+    if coverage < _LEAST_COVERAGE:
+        apart = Missing("its banks do not face each other")
+        return {"width_mm": apart, "width_coverage": coverage, "opening_mm": apart}
+    widths, areas = samples.gaps.width[found], samples.areas[found]
+    # Each patch of bank casts a shadow on the sheet midway between the banks, and half of a chord's fluid is its own.
+    shadows = areas * samples.gaps.squareness[found]
+    return {
+        "width_mm": float(np.quantile(widths, 0.5, weights=areas, method="inverted_cdf")),
+        "width_coverage": coverage,
+        "opening_mm": np.average(widths, weights=shadows),
+    }
+
+
+def _thickness(anatomy: Anatomy, sulcus: Sulcus, first_bank: str | None) -> Row:
+    white, size = anatomy.white, anatomy.white.n_vertices
+    fundus = mask_of(np.concatenate([np.empty(0, int), *sulcus.fundi]), size)
+    row: Row = {
+        "thickness_mm": anatomy.mean_thickness(mask_of(sulcus.banks, size)),
+        "fundus_thickness_mm": anatomy.mean_thickness(fundus),
+    }
+    columns = ("first_bank_thickness_mm", "second_bank_thickness_mm")
+    if first_bank is None or anatomy.pose is None or not len(sulcus.banks):
+        return row | dict.fromkeys(columns, Missing("its banks cannot be told apart"))
+    place = KDTree(sulcus.points).query(white.vertices[sulcus.banks])[1]
+    leftward = np.cross(white.normals[sulcus.vertices], np.gradient(sulcus.points, axis=0))
+    offsets = white.vertices[sulcus.banks] - sulcus.points[place]
+    side = np.sign(dot(offsets, leftward[place])) * ~fundus[sulcus.banks]
+    side *= np.sign(leftward.sum(0) @ anatomy.pose @ _BANK_AXES[first_bank])
+    banks = (mask_of(sulcus.banks[side == sign], size) for sign in (1, -1))
+    return row | {column: anatomy.mean_thickness(bank) for column, bank in zip(columns, banks, strict=True)}
+
+
+def count_side_branches(anatomy: Anatomy, sulcus: Sulcus) -> int:
+    """Parts of its own fundi that leave the main line and get at least ``BRANCH_REACH_MM`` away from it."""
+    away = anatomy.solver.march(sulcus.vertices, max_distance=BRANCH_REACH_MM).distance
+    on_line = set(sulcus.vertices.tolist())
+    edges = {
+        (a, b)
+        for chain in sulcus.fundi
+        for a, b in zip(chain.tolist(), chain[1:].tolist(), strict=False)
+        if not {a, b} <= on_line
+    }
+    graph = nx.Graph((a, b) for a, b in edges if not {a, b} & on_line)
+    roots = {vertex for edge in edges if set(edge) & on_line for vertex in edge}
+    return sum(bool(part & roots) and bool(np.isinf(away[list(part)]).any()) for part in nx.connected_components(graph))

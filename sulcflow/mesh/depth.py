@@ -5,7 +5,7 @@ from functools import reduce
 import numpy as np
 from scipy import ndimage
 from scipy.spatial import KDTree
-from skimage.measure import marching_cubes, mesh_surface_area
+from skimage.measure import marching_cubes
 
 from sulcflow.arrays import Floats, dot, norm, unit
 from sulcflow.errors import require_at_least
@@ -14,6 +14,7 @@ from sulcflow.mesh.surface import Surface
 from sulcflow.mesh.voxels import VoxelGrid, dense_samples
 
 BALL_RADIUS_MM = 15.0
+ON_HULL_MM = 2.0  # a vertex this close to the hull is on a crown
 _VOXEL_MM = 2.0
 
 
@@ -43,12 +44,14 @@ class OuterHull:
         balls = (self._nearest_ball[tuple((cell + corner).T)] for corner in np.ndindex(2, 2, 2))
         return reduce(np.minimum, (norm(points - self._centres[ball]) for ball in balls)) - self._radius
 
-    def area(self) -> float:
-        """The hull's area in mm², for a closed surface."""
+    def patches(self) -> tuple[Floats, Floats]:
+        """The centres and the areas in mm² of small triangles that cover the hull of a closed surface."""
         level = ndimage.distance_transform_edt(~self._outside, sampling=_VOXEL_MM) - self._radius
         band = np.abs(level) < 3 * _VOXEL_MM
         level[band] = self.depth(self._grid.to_world(np.argwhere(band)))
-        return float(mesh_surface_area(*marching_cubes(level, 0, spacing=(_VOXEL_MM,) * 3)[:2]))
+        points, faces = marching_cubes(level, 0)[:2]
+        a, b, c = (self._grid.to_world(points)[corner] for corner in faces.T)
+        return (a + b + c) / 3, norm(np.cross(b - a, c - a)) / 2
 
 
 def sulcal_depth(surface: Surface, *, radius_mm: float = BALL_RADIUS_MM) -> Floats:
@@ -60,3 +63,10 @@ def sulcal_depth(surface: Surface, *, radius_mm: float = BALL_RADIUS_MM) -> Floa
 def geodesic_depth(surface: Surface, *, crown_mm: float = 5.0) -> Floats:
     """The distance along the surface to the crowns, which lie within ``crown_mm`` of the hull (Cachia et al. 2003)."""
     return FastMarching(surface).march(np.flatnonzero(sulcal_depth(surface) < crown_mm)).distance
+
+
+def depth_along_surface(solver: FastMarching, depth: Floats) -> Floats:
+    """The length in mm of the way along the surface from the hull, given the straight ``depth``."""
+    crowns = np.flatnonzero(depth <= max(ON_HULL_MM, depth.min()))
+    front = solver.march(crowns)
+    return np.where(front.source >= 0, np.maximum(front.distance + depth[crowns[front.source]], depth), np.nan)

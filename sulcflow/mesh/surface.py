@@ -120,6 +120,11 @@ class Surface:
         upper = sparse.csr_array((weights, tuple(self.edges.T)), shape=(self.n_vertices,) * 2)
         return upper + upper.T
 
+    @cached_property
+    def adjacency(self) -> sparse.csr_array:
+        """The symmetric matrix with a 1 for each edge."""
+        return self.edge_matrix(np.ones(len(self.edges)))
+
     def pieces(self, labels: Ints | Mask) -> Ints:
         """Number the connected pieces in which ``labels`` is constant."""
         joined = self.edges[labels[self.edges[:, 0]] == labels[self.edges[:, 1]]]

@@ -107,7 +107,7 @@ def _face_normals(points: Floats, faces: Ints) -> Floats:
 
 
 def _neighbour_mean(surface: Surface) -> sparse.csr_array:
-    links = surface.edge_matrix(np.ones(len(surface.edges)))
+    links = surface.adjacency
     return sparse.csr_array(sparse.diags_array(1 / links.sum(1)) @ links)
 
 

@@ -64,7 +64,7 @@ def demons(
 def untangle(warp: Floats, *, attempts: int = 200) -> Floats:
     """Smooth a warp where it folds the grid over, until it is one to one. One that stays folded is refused."""
     grid = icosphere(level_of(warp))
-    neighbours = grid.edge_matrix(np.ones(len(grid.edges)))
+    neighbours = grid.adjacency
     for attempt in range(attempts):
         squeezed = signed_areas(warp, grid.faces) < _LEAST_AREA_SHARE * grid.face_areas
         if not squeezed.any():

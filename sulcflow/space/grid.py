@@ -53,7 +53,7 @@ def derivatives(level: int) -> tuple[sparse.csr_array, sparse.csr_array]:
     Their entries lie in the same places.
     """
     grid = icosphere(level)
-    pattern = grid.edge_matrix(np.ones(len(grid.edges))) + sparse.eye_array(grid.n_vertices, format="csr")
+    pattern = grid.adjacency + sparse.eye_array(grid.n_vertices, format="csr")
     offsets, others = pattern.indptr, pattern.indices
     centres = np.repeat(np.arange(grid.n_vertices), np.diff(offsets))
     steps = dot(tangents(level)[centres], grid.vertices[others][:, None])

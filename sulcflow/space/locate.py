@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from sulcflow.arrays import Floats, Ints, kernel
 from sulcflow.mesh.shapes import icosphere
 from sulcflow.mesh.surface import Surface
-from sulcflow.space.vectors import row, triple
+from sulcflow.mesh.vectors import row, triple
 
 
 class Located(NamedTuple):

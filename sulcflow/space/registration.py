@@ -65,11 +65,16 @@ class Template:
     means: Floats
     variances: Floats
 
-    def stage(self, level: int) -> tuple[Floats, Floats]:
-        """The mean image and the weight of each of its values."""
+    def moments(self, level: int) -> tuple[Floats, Floats]:
+        """The mean image and its variance."""
         start = sum(size_of(coarser) for coarser in STAGES if coarser < level)
         rows = slice(start, start + size_of(level))
-        return self.means[rows].astype(np.float64), STAGES[level].weights / self.variances[rows]
+        return self.means[rows].astype(np.float64), self.variances[rows]
+
+    def stage(self, level: int, stages: dict[int, Stage] = STAGES) -> tuple[Floats, Floats]:
+        """The mean image and the weight of each of its values."""
+        mean, variance = self.moments(level)
+        return mean, stages[level].weights / variance
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +101,10 @@ class Alignment:
     def surface(self) -> Surface:
         """The hemisphere's shape on the grid's triangles, at the standard size."""
         return icosphere(LEVEL).moved(self.features[:, POSITION])
+
+    def pose(self, description: Description) -> Floats:
+        """(3, 3) from the mesh's axes to those of a left hemisphere in RAS; for a right one, it mirrors."""
+        return description.axes * self.signs
 
     def require_side(self, stated: str | None) -> None:
         """Refuse a stated hemisphere that the shape contradicts."""
@@ -127,7 +136,7 @@ class Correspondence:
         return labels[self.grid_on_mesh.nearest]
 
 
-class _Pose(NamedTuple):
+class Pose(NamedTuple):
     mismatch: float  # after the rigid registration
     signs: Floats
     rotation: Floats
@@ -141,7 +150,8 @@ def align(description: Description, template: Template, *, smoothly: bool = True
     images = blurred(description.features)
     poses = _rigid_poses(images[3], template)
     results = [
-        _register(description, images, template, pose, smoothly) for pose in _rivals(poses, description.axes, side)
+        register_pose(description, images, template, pose, STAGES, smoothly=smoothly)
+        for pose in _rivals(poses, description.axes, side)
     ]
     best = max(results, key=lambda result: result.fit + _STATED_SIDE_BONUS * (result.hemisphere == side))
     if mirrored := [result.fit for result in results if result.hemisphere != best.hemisphere]:
@@ -150,12 +160,19 @@ def align(description: Description, template: Template, *, smoothly: bool = True
     return replace(best, mirror_ratio=rival.mismatch / poses[0].mismatch)
 
 
-def _register(
-    description: Description, images: dict[int, Floats], template: Template, start: _Pose, smoothly: bool
+def register_pose(
+    description: Description,
+    images: dict[int, Floats],
+    template: Template,
+    start: Pose,
+    stages: dict[int, Stage],
+    *,
+    smoothly: bool = True,
 ) -> Alignment:
+    """Register from one pose, given the description's ``blurred`` images."""
     warp, rotation = icosphere(3).vertices, start.rotation
-    for level, stage in STAGES.items():
-        mean, weights = template.stage(level)
+    for level, stage in stages.items():
+        mean, weights = template.stage(level, stages)
         warp = unit(refine(warp, level))
         # An affine fit takes out the proportions of the head, which say nothing about the folds.
         affine = np.linalg.lstsq(sample(images[level], warp @ rotation)[:, INFLATED], mean[:, INFLATED])[0]
@@ -184,16 +201,16 @@ def sample(image: Floats, points: Floats) -> Floats:
     return grid_locator(level_of(image)).locate(points).sample(image)
 
 
-def _rigid_poses(image: Floats, template: Template) -> list[_Pose]:
+def _rigid_poses(image: Floats, template: Template) -> list[Pose]:
     """The eight directions of the principal axes, best first. Four of them mirror the shape."""
     poses = []
     for signs in np.array(list(product((1.0, -1.0), repeat=3))):
         rotation, mismatch = register_rigidly(*template.stage(3), turned(image, np.diag(signs)), np.diag(signs))
-        poses.append(_Pose(max(mismatch, 1e-12), signs, rotation))
+        poses.append(Pose(max(mismatch, 1e-12), signs, rotation))
     return sorted(poses, key=lambda pose: pose.mismatch)
 
 
-def _rivals(poses: list[_Pose], axes: Floats, side: str | None) -> list[_Pose]:
+def _rivals(poses: list[Pose], axes: Floats, side: str | None) -> list[Pose]:
     """The best pose if its lead is clear. Else also the close ones, each side's best, and that of a file in RAS."""
     close = [pose for pose in poses[:_MOST_RIVALS] if pose.mismatch < _CLEAR_LEAD * poses[0].mismatch]
     if len(close) == 1 and side in (None, "", _side_of(poses[0].signs)):

@@ -9,9 +9,9 @@ from scipy.sparse.linalg import splu
 
 from sulcflow.arrays import Floats, Ints, kernel, unit
 from sulcflow.mesh.surface import corners_by_vertex
+from sulcflow.mesh.vectors import cross3, dot3, row, squared_gap, towards
 from sulcflow.space.grid import tangent_bases, tangents
 from sulcflow.space.locate import grid_locator
-from sulcflow.space.vectors import cross3, dot3, row, squared_gap, towards
 
 _AREA_WEIGHT = 4.0
 _LONGEST_STEP, _HALVINGS = 2.0, 12  # the Hessian is an upper bound, so its full step falls short

@@ -10,9 +10,9 @@ from sulcflow.arrays import Floats, Ints, Mask, as_int64, dot, kernel, unit
 from sulcflow.errors import InputError
 from sulcflow.mesh.stencils import distance_between
 from sulcflow.mesh.surface import Surface, corners_by_vertex
+from sulcflow.mesh.vectors import cross3, dot3, row, towards, triple
 from sulcflow.space.collapse import collapse_round
 from sulcflow.space.relaxation import relax_globally, relax_locally
-from sulcflow.space.vectors import cross3, dot3, row, towards, triple
 
 _FOLDED_SHARE = 0.5
 _UPDATES_PER_ROUND, _MOST_SWEEPS = 60_000, 60  # of single vertices; each vertex gets at least one

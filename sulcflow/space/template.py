@@ -36,19 +36,19 @@ def learn_template(
     first = examples[0].description
     signs = np.where(np.diag(first.axes) < 0, -1.0, 1.0)
     signs[0] = signs[1] * signs[2] * (1 if examples[0].side == "L" else -1)
-    images = _pyramids([sample(turned(first.features, np.diag(signs)), icosphere(LEVEL).vertices * signs)])
+    images = pyramids([sample(turned(first.features, np.diag(signs)), icosphere(LEVEL).vertices * signs)])
     for stage in ("rigid", "smooth", "labels", "labels"):
-        template = _average(images)
+        template = average(images)
         alignments = [align(example.description, template, smoothly=stage != "rigid") for example in examples]
         features = [alignment.features for alignment in alignments]
         if stage == "labels":
             features = list(map(sample, features, match_labels(labels_on_grid(examples, alignments)).warps))
-        images = _pyramids(features)
+        images = pyramids(features)
     if unlabelled:
-        template = _average(images)
-        images = np.concatenate([images, _pyramids([align(shape, template).features for shape in unlabelled])])
+        template = average(images)
+        images = np.concatenate([images, pyramids([align(shape, template).features for shape in unlabelled])])
     subjects = np.array([example.subject for example in examples] + [-1] * len(unlabelled))
-    return _average(images), [align(e.description, _average(images[subjects != e.subject])) for e in examples]
+    return average(images), [align(e.description, average(images[subjects != e.subject])) for e in examples]
 
 
 def labels_on_grid(examples: Sequence[Labelled], alignments: Sequence[Alignment]) -> Ints:
@@ -56,14 +56,14 @@ def labels_on_grid(examples: Sequence[Labelled], alignments: Sequence[Alignment]
     return np.array([Correspondence(e.surface, e.description.sphere, a).labels_to_grid(e.labels) for e, a in pairs])
 
 
-def _pyramids(images: Sequence[Floats]) -> Floats:
+def pyramids(images: Sequence[Floats]) -> Floats:
     return np.array([np.concatenate([levels[k][: size_of(k)] for k in STAGES]) for levels in map(blurred, images)])
 
 
-def _average(pyramids: Floats) -> Template:
+def average(stacks: Floats) -> Template:
     variances = []
-    for stack in np.split(pyramids, np.cumsum([size_of(level) for level in STAGES])[:-1], axis=1):
+    for stack in np.split(stacks, np.cumsum([size_of(level) for level in STAGES])[:-1], axis=1):
         variance = stack.var(0)
         # Shrinking towards the overall variance steadies a small sample; the last term serves a single brain.
         variances.append(0.75 * variance + 0.25 * variance.mean(0) + 0.01 * stack.var((0, 1)) / len(stack) ** 2)
-    return Template(pyramids.mean(0).astype(np.float32), np.concatenate(variances).astype(np.float32))
+    return Template(stacks.mean(0).astype(np.float32), np.concatenate(variances).astype(np.float32))

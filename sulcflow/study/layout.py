@@ -33,6 +33,12 @@ _BIDSIGNORE = """\
 *_failure.json
 *_figure.png
 *_viewer.json
+*_network.json
+*_tiles.*
+*.surf.gii
+*_white.json
+*_pial.json
+*_sphere.json
 """
 
 
@@ -75,7 +81,9 @@ def scan_destination(out: Path, scan: Scan, side: str | None = None) -> Destinat
 
 def file_destination(out: Path, source: Path, side: str | None = None) -> Destination:
     """For one mesh or volume: directly in the output folder, under the input's stem."""
-    stem = re.sub(r"((\.surf)?\.gii|\.nii|\.mgz|\.mgh|\.asc)?(\.gz)?$", "", source.name, count=1)
+    stem = re.sub(
+        r"((\.surf)?\.gii|\.nii|\.mgz|\.mgh|\.asc|\.vtk|\.ply|\.obj|\.stl|\.off)?(\.gz)?$", "", source.name, count=1
+    )
     return Destination(out, out, stem, stem, stem, side)
 
 
@@ -113,6 +121,7 @@ def describe_dataset(out: Path) -> None:
         "BIDSVersion": "1.10.0",
         "DatasetType": "derivative",
         "GeneratedBy": [{"Name": "sulcflow", "Version": __version__}],
+        "DatasetLinks": {"root": "file:///"},  # sources are named by their whole paths
         "HowToAcknowledge": "Each subject's report ends with a methods paragraph and its citations.",
     }
     write_json(out / "dataset_description.json", description)

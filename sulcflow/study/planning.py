@@ -6,11 +6,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from sulcflow.errors import InputError
+from sulcflow.io.files import require_file, sha256
 from sulcflow.io.suffixes import side_in_name
-from sulcflow.study.jobs import Job, Settings, Volume
+from sulcflow.study.jobs import Job, Segmented, Volume
 from sulcflow.study.layout import FREESURFER, file_destination, scan_destination
 from sulcflow.study.patterns import PLACEHOLDERS, find_matches
+from sulcflow.study.publishing import earlier_record
 from sulcflow.study.scans import SIDES, Hemisphere, Scan
+from sulcflow.study.settings import Settings, atlas_files
 
 # FreeSurfer's numbers. In an aseg, the white surface also encloses the ventricles and the deep grey matter.
 _WHITE_MATTER = (2, 41)
@@ -31,60 +34,93 @@ def plan_study(scans: Sequence[Scan], out: Path, settings: Settings) -> list[Job
 
 def plan_surface(white: Path, out: Path, settings: Settings, *, side: str | None = None, **files: Path | None) -> Job:
     """``files`` are the optional ones of a ``Hemisphere``."""
-    if "medial" in settings.workflows:
-        raise InputError(f"{white}: the medial workflow needs a volume, not a mesh. Use `sulcflow volume`.")
     hemisphere = Hemisphere(white=white, side=side or side_in_name(white.name), **files)
     job = Job(source=hemisphere, destination=file_destination(out, white, hemisphere.side), settings=settings)
-    job = _with_user_files(job, white.parent)
-    _check_user_files([job], settings)
+    return _alone([job])[0]
+
+
+def plan_segmentation(path: Path, out: Path, settings: Settings) -> list[Job]:
+    """Both hemispheres of one label volume."""
+    whole, settings = file_destination(out, path), replace(settings, from_segmentation=True)
+    sides = {side: replace(whole, prefix=f"{whole.prefix}_hemi-{side}", side=side) for side in SIDES}
+    return _alone([Job(source=Segmented(path, side), destination=sides[side], settings=settings) for side in SIDES])
+
+
+def _alone(jobs: list[Job]) -> list[Job]:
+    """The jobs of one file, which stand outside any study."""
+    if "medial" in jobs[0].settings.workflows:
+        raise InputError(
+            f"{jobs[0].main_input}: the medial workflow is no part of this command. Use `sulcflow volume`."
+        )
+    jobs = [_with_user_files(_unless_taken(job), job.main_input.parent) for job in jobs]
+    _check_user_files(jobs, jobs[0].settings)
+    return jobs
+
+
+def _unless_taken(job: Job) -> Job:
+    """Files of different people can have the same name. An edited or a moved file may replace its own results."""
+    if earlier := earlier_record(job.destination):
+        source = earlier["Provenance"]["SourceFiles"][0]
+        is_elsewhere = Path(source["Path"]).resolve() != job.main_input.resolve()
+        if is_elsewhere and source["SHA256"] != sha256(job.main_input):
+            raise InputError(
+                f"{job.destination.out}: it holds results of {source['Path']} under the name {job.destination.prefix}, "
+                f"which those of {job.main_input} would replace. Choose another folder, or remove them first."
+            )
     return job
 
 
 def plan_volume(path: Path, out: Path, settings: Settings, labels: Sequence[int] = ()) -> Job:
-    return Job(source=Volume(path, tuple(labels)), destination=file_destination(out, path), settings=settings)
+    job = Job(source=Volume(path, tuple(labels)), destination=file_destination(out, path), settings=settings)
+    return _unless_taken(job)
 
 
 def _scan_jobs(scan: Scan, out: Path, settings: Settings) -> Iterator[Job]:
-    def job(source: Hemisphere | Volume, side: str | None, refusal: str = "") -> Job:
-        destination = scan_destination(out, scan, side)
+    warnings = () if settings.from_segmentation else scan.warnings
+    on_surfaces = bool(set(settings.workflows) - {"medial"})
+
+    def job(source: Hemisphere | Volume | Segmented, side: str | None, refusal: str = "") -> Job:
         return Job(
             source=source,
-            destination=destination,
+            destination=scan_destination(out, scan, side),
             settings=settings,
-            subject=scan.subject,
-            session=scan.session,
+            identity=scan.identity,
             warnings=warnings,
-            refusal=refusal,
+            refusal=scan.refusal or refusal,
         )
 
-    warnings, on_surfaces = scan.warnings, bool(set(settings.workflows) - {"medial"})
     if "medial" in settings.workflows:
+        lack = "no mri/ribbon.mgz or mri/aseg.mgz"
         if scan.segmentation:
             labels = _WHITE_MATTER + (() if scan.segmentation.name.startswith("ribbon") else _DEEP_STRUCTURES)
             yield job(Volume(scan.segmentation, labels, scan.hemispheres), None)
         elif on_surfaces:
-            warnings += ("There is no mri/ribbon.mgz or mri/aseg.mgz, so the medial workflow was left out.",)
+            warnings += (f"There is {lack}, so the medial workflow was left out.",)
         else:
-            yield job(
-                Volume(scan.folder),
-                None,
-                f"{scan.folder}: it has no mri/ribbon.mgz or mri/aseg.mgz. Finish recon-all, or use `sulcflow volume`.",
-            )
-    if on_surfaces:
+            cause = f"{scan.folder}: it has {lack}. Finish recon-all, or use `sulcflow volume`."
+            yield job(Volume(scan.folder), None, cause)
+    if not on_surfaces:
+        return
+    if settings.from_segmentation:
+        cause = f"{scan.folder}: it has no label volume, such as mri/aseg.mgz. Segment its scan first."
+        for side in SIDES:
+            source = Segmented(scan.label_volume or scan.folder, side)
+            yield _with_user_files(job(source, side, "" if scan.label_volume else cause), scan.folder)
+    elif scan.hemispheres:
         yield from (_with_user_files(job(hemisphere, hemisphere.side), scan.folder) for hemisphere in scan.hemispheres)
-        for side, short in () if scan.hemispheres else SIDES.items():
+    else:
+        other_way = " Or pass --from-segmentation." * bool(scan.label_volume)
+        for side, short in SIDES.items():
             white = scan.folder / "surf" / f"{short}.white"
-            yield job(
-                Hemisphere(white=white),
-                side,
-                f"{white}: it is absent or cannot be read. Let recon-all finish, and check the permissions.",
-            )
+            cause = f"{white}: it is absent or cannot be read. Let recon-all finish, and check the permissions."
+            yield job(Hemisphere(white=white), side, cause + other_way)
 
 
 def _with_user_files(job: Job, folder: Path) -> Job:
     def find(pattern: str, *, is_needed: bool) -> list[Path]:
         """A needed file that is absent stays, so that the job says which it lacks."""
-        path, matches = find_matches(pattern, job.subject, job.session, job.destination.side or "", folder)
+        subject, session, _ = job.identity
+        path, matches = find_matches(pattern, subject, session, job.destination.side or "", folder)
         return matches or [path] * is_needed
 
     def one(pattern: str, *, is_needed: bool) -> Path | None:
@@ -105,6 +141,11 @@ def _with_user_files(job: Job, folder: Path) -> Job:
 
 
 def _check_user_files(jobs: list[Job], settings: Settings) -> None:
+    sides = {job.destination.side for job in jobs} & SIDES.keys()
+    atlases = [path for side in sorted(sides) for path in atlas_files(settings.atlas, side).values() if path]
+    for path in map(require_file, atlases):
+        if len(sides) > 1 and all(path in atlas_files(settings.atlas, side).values() for side in sides):
+            raise InputError(f"{path}: both hemispheres would use it. Put {{lh}} or {{hemi}} in its path.")
     if settings.corrections and not any(job.corrections for job in jobs):
         raise InputError(
             f"{settings.corrections}: there is no such file for any hemisphere. "

@@ -11,6 +11,8 @@ from urllib.parse import quote
 
 from sulcflow import __version__
 from sulcflow.io.files import sha256
+from sulcflow.io.manifest import DATA, FSAVERAGE
+from sulcflow.io.suffixes import external_files
 
 _PACKAGE = Path(__file__).parents[1]
 _LIBRARIES = ("nibabel", "nipype", "numba", "numpy", "PyMaxflow", "scikit-image", "scipy")
@@ -23,9 +25,9 @@ def software_versions() -> dict[str, str]:
 
 @cache
 def code_digest() -> str:
-    """Changes with any source file or library version. Nipype's cache would notice neither."""
+    """Changes with any source file, shipped definition or library version. Nipype's cache would notice neither."""
     digest = hashlib.sha256(repr(software_versions()).encode())
-    for path in sorted(_PACKAGE.rglob("*.py")):
+    for path in sorted([*_PACKAGE.rglob("*.py"), *DATA.glob("*.t[so]*"), *FSAVERAGE.glob("*.npz")]):
         digest.update(path.read_bytes())
     return digest.hexdigest()
 
@@ -34,13 +36,26 @@ def describe_provenance(
     sources: Iterable[Path], parameters: dict[str, Any], model_digest: str | None
 ) -> dict[str, Any]:
     """Everything that a result depends on."""
+    paths = list(sources)
+    with_data = paths + [other for path in paths for other in external_files(path)]
     return {
-        "SourceFiles": [{"Path": str(path), "SHA256": sha256(path)} for path in sources],
+        "SourceFiles": [{"Path": str(path), "SHA256": sha256(path)} for path in with_data],
         "Parameters": parameters,
         "ModelDigest": model_digest,
         "CodeDigest": code_digest(),
         "Software": software_versions(),
     }
+
+
+def file_stamp(path: Path) -> list[int]:
+    """Changes whenever the file is written, even by a copy that keeps its time."""
+    status = path.stat()
+    return [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
+
+
+def file_stamps(provenance: dict[str, Any]) -> dict[str, list[int]]:
+    """They spare the group level reading every source again to see whether it has changed."""
+    return {source["Path"]: file_stamp(Path(source["Path"])) for source in provenance["SourceFiles"]}
 
 
 def prov_document(command: str, started: str, ended: str, records: list[dict[str, Any]]) -> dict[str, Any]:

@@ -8,15 +8,16 @@ from sulcflow.errors import InputError
 from sulcflow.io.files import copy_file, remove_partial_copies, sha256, write_json, write_text
 from sulcflow.io.text import read_json, require_version
 from sulcflow.study.layout import FAILURE, RECORD, Destination
+from sulcflow.study.links import link_inputs
 
 _WITHOUT_PROVENANCE = ("_sulci.json", "_viewer.json")  # their top level is data
 
 
 def publish(folders: list[Path], destination: Destination, context: dict[str, Any], warnings: list[str]) -> Path:
     """Copy the files, and remove earlier outputs of this job that other sources or settings made."""
-    addition = json.dumps(
-        {key: context[key] for key in ("TemplateFit", "PoorFit", "Provenance") if key in context}, indent=2
-    )
+    sources = [Path(source["Path"]) for source in context["Provenance"]["SourceFiles"]]
+    common = {key: context[key] for key in ("TemplateFit", "PoorFit", "Provenance") if key in context}
+    common["Sources"] = [f"bids:root:{path.as_posix().lstrip('/')}" for path in sources]
     earlier = earlier_record(destination)
     record_failure(destination, context, "Writing its outputs was interrupted. Run it again.")
     outputs = {}
@@ -25,6 +26,8 @@ def publish(folders: list[Path], destination: Destination, context: dict[str, An
             target = destination.place(source.relative_to(folder).as_posix(), context["Hemisphere"])
             remove_partial_copies(target)
             if source.suffix == ".json" and not source.name.endswith(_WITHOUT_PROVENANCE):
+                reference = {} if source.name.startswith("space-") else {"SpatialReference": sources[0].as_uri()}
+                addition = json.dumps(common | reference, indent=2)  # joined as text, since curves files are large
                 write_text(target, f"{source.read_text().rstrip()[:-1].rstrip()},{addition[1:]}\n")
             else:
                 copy_file(source, target)
@@ -39,6 +42,10 @@ def publish(folders: list[Path], destination: Destination, context: dict[str, An
             f"Earlier results of {', '.join(dropped)} had other sources or settings, and were removed. "
             "Run those workflows again."
         )
+    before = earlier["Provenance"]["SourceFiles"][0] if earlier else {}
+    if before and all(before[key] != context["Provenance"]["SourceFiles"][0][key] for key in ("Path", "SHA256")):
+        warnings.append(f"Earlier results under this name came from {before['Path']}, and were replaced.")
+    link_inputs(destination, context)
     write_json(destination.path(RECORD), {"format_version": 1, **context, "Warnings": warnings, "Outputs": listed})
     destination.path(FAILURE).unlink(missing_ok=True)
     return destination.path(RECORD)

@@ -3,12 +3,14 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from scipy.special import log_softmax
+from scipy import sparse
+from scipy.special import log_softmax, softmax
 
-from sulcflow.arrays import Floats
+from sulcflow.arrays import Floats, Ints
 
 _MAX_SWEEPS = 50
 _TOLERANCE = 1e-6
+_DAMPING = 0.7  # the share of each update that is taken when all messages change together
 
 
 def propagate_beliefs(evidence: Sequence[Floats], compatibility: Mapping[tuple[int, int], Floats]) -> list[Floats]:
@@ -30,3 +32,22 @@ def propagate_beliefs(evidence: Sequence[Floats], compatibility: Mapping[tuple[i
         if change < _TOLERANCE:
             break
     return [log_softmax(belief) for belief in beliefs]
+
+
+def propagate_on_links(evidence: Floats, links: Ints, compatibility: Floats) -> Floats:
+    """The same for thousands of nodes with the same states, all messages at once. Gives marginals, not their logs.
+
+    ``links`` holds two nodes and the index of their symmetric table in ``compatibility``.
+    """
+    senders, receivers = np.concatenate([links[:, :2], links[:, 1::-1]]).T
+    kinds, reverse = np.tile(links[:, 2], 2), np.roll(np.arange(len(senders)), len(links))
+    inbox = sparse.csr_array(
+        (np.ones(len(senders)), (receivers, np.arange(len(senders)))), (len(evidence), len(senders))
+    )
+    tables, messages = np.exp(compatibility), np.zeros((len(senders), evidence.shape[1]))
+    for _ in range(_MAX_SWEEPS):
+        outgoing = softmax((evidence + inbox @ messages)[senders] - messages[reverse], axis=1)
+        for kind, table in enumerate(tables):
+            outgoing[kinds == kind] = outgoing[kinds == kind] @ table
+        messages += _DAMPING * (np.log(outgoing) - messages)
+    return softmax(evidence + inbox @ messages, axis=1)

@@ -20,6 +20,11 @@ class Boosted:
     planes: Floats  # (rounds, features + 1), the bias last
     votes: Floats  # (rounds,)
 
+    @classmethod
+    def undecided(cls, n_features: int) -> "Boosted":
+        """Gives even odds for everything."""
+        return cls(np.zeros(_ROUNDS, dtype=int), np.zeros((_ROUNDS, n_features + 1)), np.zeros(_ROUNDS))
+
     def __getitem__(self, index: int) -> "Boosted":
         return Boosted(self.points[index], self.planes[index], self.votes[index])
 
@@ -45,11 +50,11 @@ def log_potential(decision: Floats) -> Floats:
     return -np.logaddexp(0, -2 * decision)
 
 
-def boost(examples: Floats, positive: Floats, *, seed: int = 0) -> Boosted:
-    """Learn to tell the positive ones among (examples, points, features). The two classes start equally heavy."""
+def boost(examples: Floats, positive: Floats, *, seed: int = 0, balanced: bool = True) -> Boosted:
+    """Learn to tell the positive ones among (examples, points, features). ``balanced`` classes weigh the same."""
     random = np.random.default_rng(seed)
     classes = np.where(positive, 1.0, -1.0)
-    weights = 0.5 / np.where(positive, positive.sum(), np.sum(~positive))
+    weights = 0.5 / np.where(positive, positive.sum(), np.sum(~positive)) if balanced else np.ones(len(classes))
     centre, spread = examples[positive].mean(0), examples.std(0) + 1e-6
     # With the class folded in, a perceptron is right exactly where its margin is positive.
     signed = np.dstack([(examples - centre) / spread, np.ones(examples.shape[:2])]) * classes[:, None, None]

@@ -113,7 +113,7 @@ def _least_risk(scene: Scene, sulcus: int, space: SampleSpace, belief: Floats) -
 def _overlap_penalties(scene: Scene, spaces: list[SampleSpace]) -> dict[tuple[int, int], Floats]:
     """Any two sulci, neighbours or not, may cross but not run along one fold."""
     surface = scene.solver.surface
-    touching = surface.edge_matrix(np.ones(len(surface.edges))) + sparse.eye_array(surface.n_vertices)
+    touching = surface.adjacency + sparse.eye_array(surface.n_vertices)
     lengths, bands = [], []
     for space in spaces:
         steps = [np.linalg.norm(np.gradient(surface.vertices[chain], axis=0), axis=1) for chain in space.chains]

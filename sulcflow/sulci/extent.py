@@ -36,7 +36,7 @@ def plausible_part(points: Floats, curvature: Floats, mean_curve: Floats, longes
     points = smooth_points(points)
     if length_of(points) <= longest_mm:
         return slice(None)
-    crossings = find_interruptions(points, curvature)
+    crossings = convex_stretches(points, curvature)
     parts = [
         slice(start, stop)
         for start in (0, *crossings[:, 1] + 1)
@@ -49,7 +49,7 @@ def plausible_part(points: Floats, curvature: Floats, mean_curve: Floats, longes
     return parts[errors.mean(1).argmin()]
 
 
-def find_interruptions(points: Floats, curvature: Floats) -> Ints:
+def convex_stretches(points: Floats, curvature: Floats) -> Ints:
     """The convex stretches between two concave ones, as first and last places along a chain."""
     along = arc_length(points)
     stretches = [(part.start, part.stop - 1) for (part,) in ndimage.find_objects(ndimage.label(curvature > _CONVEX)[0])]

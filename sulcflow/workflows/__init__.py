@@ -1,20 +1,22 @@
-"""The named Nipype workflows, and the jobs that put them to work on a study."""
+"""The named Nipype workflows."""
 
 from importlib import import_module
 from typing import Any
 
 # Imported on first use: the command line should not pay for Nipype when all results are up to date.
 _HOMES = {
-    "Settings": "jobs",
-    "as_pydra_task": "pydra_engine",
-    "init_gyral_parcellation_wf": "gyri",
-    "init_joint_sulci_wf": "sulci",
-    "init_medial_skeleton_wf": "medial",
-    "init_preparation_wf": "preparation",
-    "init_scn_labeling_wf": "scn",
-    "init_subject_wf": "subject",
-    "init_sulcal_skeleton_wf": "skeleton",
-    "new_workflow": "building",
+    "Settings": "study.settings",
+    "as_pydra_task": "execution.pydra_engine",
+    "init_gyral_parcellation_wf": "workflows.named",
+    "init_hemisphere_wf": "workflows.hemisphere",
+    "init_joint_sulci_wf": "workflows.named",
+    "init_medial_skeleton_wf": "workflows.medial",
+    "init_preparation_wf": "workflows.preparation",
+    "init_reconstruction_wf": "workflows.reconstruction",
+    "init_scn_labeling_wf": "workflows.named",
+    "init_subject_wf": "workflows.subject",
+    "init_sulcal_skeleton_wf": "workflows.named",
+    "new_workflow": "workflows.building",
 }
 __all__ = list(_HOMES)
 
@@ -22,4 +24,4 @@ __all__ = list(_HOMES)
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return getattr(import_module(f"sulcflow.{_HOMES[name]}"), name)

@@ -11,7 +11,6 @@ _EXECUTION = {
     "hash_method": "content",
     "remove_unnecessary_outputs": False,  # or else a node's hash would depend on what it is connected to
     "crashfile_format": "txt",
-    "stop_on_first_crash": True,
     "poll_sleep_duration": 0.05,
     "create_report": False,
     "write_provenance": False,

@@ -1,0 +1,79 @@
+"""What ships from FreeSurfer's fsaverage, and users' atlases that lie on it."""
+
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from scipy.spatial import ConvexHull
+
+from sulcflow.arrays import Floats, Ints, unit
+from sulcflow.errors import InputError
+from sulcflow.io.archive import load_record
+from sulcflow.io.headers import is_gifti, load_gifti
+from sulcflow.io.manifest import FSAVERAGE
+from sulcflow.io.mesh_formats import gifti_side
+from sulcflow.io.vertex_data import read_label_table
+from sulcflow.mesh.surface import Surface
+from sulcflow.space.classifier_atlas import ClassifierAtlas
+from sulcflow.space.fsaverage import Target
+from sulcflow.space.grid import size_of
+
+LEVELS = (5, 6, 7)  # the vertices of each are the first ones of the next
+MAP_LEVEL = 6  # of the maps that we write: fsaverage6
+
+
+@dataclass(frozen=True, eq=False)
+class Atlas:
+    """A label for each vertex of fsaverage, as a row of its table. Row 0 is the medial wall."""
+
+    labels: Ints
+    names: tuple[str, ...]
+    colours: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class FsaverageSide:
+    target: Target
+    classifier: ClassifierAtlas
+    destrieux: Atlas
+    desikan: Atlas
+    inflated: Floats  # at MAP_LEVEL, for figures
+    curvature: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class FsaverageSphere:
+    """The same for both sides."""
+
+    packed: Ints  # (163842, 3) in hundredths of a mm
+
+
+@cache
+def read_fsaverage(side: str) -> FsaverageSide:
+    return load_record(FSAVERAGE / f"hemi-{side}.npz", FsaverageSide)
+
+
+@cache
+def sphere_points(level: int) -> Floats:
+    return unit(load_record(FSAVERAGE / "sphere.npz", FsaverageSphere).packed[: size_of(level)].astype(float))
+
+
+@cache
+def sphere_mesh(level: int) -> Surface:
+    points = sphere_points(level)
+    faces = np.unique(np.sort(ConvexHull(points).simplices, axis=1), axis=0)
+    return Surface(points, np.where(np.linalg.det(points[faces])[:, None] > 0, faces, faces[:, ::-1]))
+
+
+def read_atlas(path: Path, side: str) -> Atlas:
+    """An annot or a label GIFTI on fsaverage5, fsaverage6 or fsaverage."""
+    labels, names, colours = read_label_table(path)
+    if len(labels) not in map(size_of, LEVELS):
+        raise InputError(
+            f"{path}: it has {len(labels)} vertices, so it does not lie on fsaverage. "
+            "Resample it to 10242, 40962 or 163842."
+        )
+    if is_gifti(path) and gifti_side(load_gifti(path)) not in ("", side):
+        raise InputError(f"{path}: it is marked as the other hemisphere. Put {{lh}} or {{hemi}} in its path.")
+    return Atlas(labels, tuple(names), colours)

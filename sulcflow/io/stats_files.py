@@ -1,0 +1,57 @@
+"""Tables in the layout of FreeSurfer's ``.stats`` files, which its scripts read by position."""
+
+import math
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from sulcflow.io.files import write_text
+from sulcflow.io.tables import format_cell
+
+# header: (field name, unit, decimals), in FreeSurfer's order
+_COLUMNS = {
+    "NumVert": ("Number of Vertices", "unitless", 0),
+    "SurfArea": ("Surface Area", "mm^2", 0),
+    "GrayVol": ("Gray Matter Volume", "mm^3", 0),
+    "ThickAvg": ("Average Thickness", "mm", 3),
+    "ThickStd": ("Thickness StdDev", "mm", 3),
+    "MeanCurv": ("Integrated Rectified Mean Curvature", "mm^-1", 3),
+    "GausCurv": ("Integrated Rectified Gaussian Curvature", "mm^-2", 3),
+    "FoldInd": ("Folding Index", "unitless", 0),
+    "CurvInd": ("Intrinsic Curvature Index", "unitless", 1),
+}
+_MEASURES = {
+    "NumVert": "NumVert, Number of Vertices, {:.0f}, unitless",
+    "SurfArea": "WhiteSurfArea, White Surface Total Area, {:.1f}, mm^2",
+    "ThickAvg": "MeanThickness, Mean Thickness, {:.5f}, mm",
+}
+
+
+def write_stats(
+    path: Path,
+    rows: Sequence[Mapping[str, Any]],
+    theirs: Sequence[Mapping[str, float]],
+    cortex: Mapping[str, float],
+    side: str | None,
+) -> None:
+    """FreeSurfer's ten columns from ``theirs``, and then the measures of our ``rows``. A missing value is ``nan``."""
+    ours = [column for column in rows[0] if column not in ("name", "notes")]
+    fields = [("StructName", "Structure Name", "NA")]
+    fields += [(header, name, unit) for header, (name, unit, _) in _COLUMNS.items()]
+    fields += [(column, column, "unitless") for column in ours]  # our names hold their units
+
+    lines = ["# Table of FreeSurfer cortical parcellation anatomical statistics", "# ", "# generating_program sulcflow"]
+    lines += ["# anatomy_type surface", *([f"# hemi {side.lower()}h"] if side else [])]
+    lines += [
+        f"# Measure Cortex, {text.format(cortex[k])}" for k, text in _MEASURES.items() if math.isfinite(cortex[k])
+    ]
+    lines.append(f"# NTableCols {len(fields)}")
+    for number, field in enumerate(fields, 1):
+        for key, value in zip(("ColHeader", "FieldName", "Units    "), field, strict=True):
+            lines.append(f"# TableCol {number:2} {key} {value}")
+    lines.append(" ".join(["# ColHeaders", *(header for header, _, _ in fields)]))
+    for row, values in zip(rows, theirs, strict=True):
+        cells = [f"{values.get(header, math.nan):.{decimals}f}" for header, (_, _, decimals) in _COLUMNS.items()]
+        cells += [f"{row[column]:.7g}" for column in ours]
+        lines.append(" ".join([format_cell(row["name"]).replace(" ", "_").replace("#", "_"), *cells]))
+    write_text(path, "\n".join(lines) + "\n")

@@ -1,0 +1,29 @@
+"""Find cortex that lies where no sound brain has it, as after a failed skull strip or a resection."""
+
+import numpy as np
+
+from sulcflow.arrays import Floats, Mask
+from sulcflow.space.description import POSITION
+from sulcflow.space.grid import LEVEL, blur, refine, size_of
+from sulcflow.space.registration import Alignment, Template
+
+MISFIT_LIMIT = 3.0  # in standard deviations; see docs/accuracy.md for the rates that it gives
+_PATCH_MM = 8.0
+_SPREADING_SHARE = 0.7  # a failure reaches as far around its peak as the misfit stays above this share of the limit
+AFFECTED_SHARE = 0.15  # of a region or a sulcus
+
+
+def local_misfit(alignment: Alignment, template: Template) -> Floats:
+    """At each grid point, the distance from the template's shape in its standard deviations, averaged over a patch."""
+    level = LEVEL - 1
+    mean, variance = template.moments(level)
+    offsets = alignment.features[: size_of(level), POSITION] - mean[:, POSITION]
+    scores = blur(offsets / np.sqrt(variance[:, POSITION]), _PATCH_MM)
+    return refine(np.sqrt(np.mean(scores**2, axis=1)))
+
+
+def failed_cortex(alignment: Alignment, misfit: Floats) -> Mask:
+    """The grid points in and around each patch that is beyond the limit."""
+    is_suspect = misfit > _SPREADING_SHARE * MISFIT_LIMIT
+    patches = alignment.surface.pieces(is_suspect)
+    return np.isin(patches, patches[misfit > MISFIT_LIMIT])

@@ -1,0 +1,111 @@
+"""Register a hemisphere to fsaverage. This depends on no model, apart from the pose that its template gave."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from sulcflow.arrays import Floats, unit
+from sulcflow.errors import InputError
+from sulcflow.mesh.shapes import icosphere
+from sulcflow.mesh.surface import Surface
+from sulcflow.space.demons import register_rigidly
+from sulcflow.space.description import Description, turned
+from sulcflow.space.grid import LEVEL
+from sulcflow.space.locate import Locator
+from sulcflow.space.registration import (
+    Alignment,
+    Correspondence,
+    Pose,
+    Stage,
+    Template,
+    blurred,
+    feature_weights,
+    register_pose,
+    sample,
+)
+from sulcflow.space.sphere_map import signed_areas
+from sulcflow.space.template import average, pyramids
+
+SPHERE_RADIUS = 100.0
+_UNFOLDING_ROUNDS = 200
+# As in recon-all, the large folds lead, the finer curvature follows, and the warp is very stiff.
+STAGES = {
+    3: Stage(8.0, feature_weights(inflated=0.5), iterations=15, fluid_mm=15.0, elastic_mm=9.0),
+    4: Stage(4.0, feature_weights(position=0.1, curvatures=(0, 0, 1)), iterations=36, fluid_mm=12.0, elastic_mm=9.0),
+    5: Stage(1.5, feature_weights(position=0.05, curvatures=(0.5, 1, 1)), iterations=25, fluid_mm=6.0, elastic_mm=7.0),
+}
+# Two averages have the same folds, so they can be matched closely.
+_SUPPLE = {level: stage._replace(elastic_mm=stage.elastic_mm / 2) for level, stage in STAGES.items()}
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    """One side of fsaverage as a template, laid out as our own spherical map lays it.
+
+    A stiff warp then has only to bridge the differences between brains, and not those between two ways of mapping.
+    """
+
+    template: Template
+    places: Floats  # (grid points, 3) on fsaverage's unit sphere
+
+
+@dataclass(frozen=True, eq=False)
+class Registration(Correspondence):
+    """Carries values between a mesh and the grid of a ``Target``."""
+
+    places: Floats
+
+    @cached_property
+    def positions(self) -> Floats:
+        """(n, 3) unit vectors on fsaverage's sphere, with no flipped triangle."""
+        return _unflip(self.surface, unit(self.mesh_on_grid.sample(self.places)))
+
+    def to_fsaverage(self, values: Floats, sphere: Floats, *, nearest: bool = False) -> Floats:
+        """The mesh's values at points of fsaverage's sphere."""
+        found = Locator(self.surface, self.positions).locate(unit(sphere))
+        return values[found.nearest] if nearest else found.sample(values)
+
+
+def register_to_fsaverage(description: Description, signs: Floats, target: Target) -> Alignment:
+    """``signs`` are the directions of the description's axes, as any template's alignment found them."""
+    images = blurred(description.features)
+    rotation, mismatch = register_rigidly(*target.template.stage(3), turned(images[3], np.diag(signs)), np.diag(signs))
+    return register_pose(description, images, target.template, Pose(mismatch, signs, rotation), STAGES)
+
+
+def learn_target(
+    white: Surface, sphere: Floats, own: Description, signs: Floats, others: Sequence[tuple[Description, Floats]]
+) -> Target:
+    """fsaverage's own folding, then the mean and variance of brains that are registered to it.
+
+    An average surface is less folded than any brain, so the mean of real ones is the closer target. Each round
+    registers that mean to fsaverage again, so that it cannot drift.
+    """
+    points = icosphere(LEVEL).vertices * signs
+    anchor = sample(turned(own.features, np.diag(signs)), points)
+    places = unit(Locator(white, own.sphere).locate(points).sample(sphere)).astype(np.float32)
+    template = average(pyramids([anchor]))
+    for _ in range(3):
+        images = [register_to_fsaverage(shape, turn, Target(template, places)).features for shape, turn in others]
+        template = average(pyramids(images))
+        still = Description(icosphere(LEVEL).vertices, anchor, np.eye(3), 1.0)
+        drift = register_pose(still, blurred(anchor), template, Pose(0, np.ones(3), np.eye(3)), _SUPPLE).warp
+        back = Locator(icosphere(LEVEL), drift).locate(icosphere(LEVEL).vertices)
+        template = average(pyramids([back.sample(image) for image in images]))
+    return Target(template, places)
+
+
+def _unflip(surface: Surface, sphere: Floats) -> Floats:
+    """A sliver can turn over where it crosses an edge of the grid, or when it is rounded to single precision."""
+    neighbours = surface.adjacency
+    for attempt in range(_UNFOLDING_ROUNDS):
+        rounded = (SPHERE_RADIUS * sphere).astype(np.float32).astype(np.float64)
+        moving = np.unique(surface.faces[signed_areas(rounded, surface.faces) <= 0])
+        if not len(moving):
+            return sphere
+        for _ in range(attempt // 10):
+            moving = np.unique(neighbours[moving].indices)
+        sphere[moving] = unit(sphere[moving] + unit(neighbours[moving] @ sphere))
+    raise InputError("its registration to fsaverage keeps flipped triangles. Remesh it with even triangles.")

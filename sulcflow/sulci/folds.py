@@ -1,0 +1,36 @@
+"""From the posterior of each piece to named sulci."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from sulcflow.arrays import Floats, Ints
+from sulcflow.sulci.fundi import Fundi
+from sulcflow.sulci.nomenclature import Nomenclature
+from sulcflow.sulci.tracing import ABSENT, LEAST_LENGTH_MM, Sulcus, assemble, direction_of
+
+
+def decide(fundi: Fundi, posterior: Floats) -> Ints:
+    """The likeliest name of each piece, and -1 for none. A crumb that is too short to be a fold stays unnamed."""
+    names = posterior.argmax(1)
+    first, second = fundi.links[names[fundi.links[:, 0]] == names[fundi.links[:, 1]], :2].T
+    graph = sparse.csr_array((np.ones(len(first)), (first, second)), shape=(len(names),) * 2)
+    stretches = connected_components(graph, directed=False)[1]
+    is_long = np.bincount(stretches, fundi.lengths)[stretches] >= LEAST_LENGTH_MM
+    return np.where(is_long & (names < posterior.shape[1] - 1), names, -1)
+
+
+def gather_sulci(
+    fundi: Fundi, names: Ints, confidence: Floats, nomenclature: Nomenclature, pose: Floats
+) -> list[Sulcus]:
+    sulci = []
+    for index, entry in enumerate(nomenclature):
+        sulcus = assemble(fundi, entry.name, np.flatnonzero(names == index), direction_of(entry.runs, pose))
+        if not sulcus.missing:
+            sulcus = replace(sulcus, confidence=float(confidence[index]))
+        elif entry.variable:
+            sulcus = replace(sulcus, missing=ABSENT)
+        sulci.append(sulcus)
+    return sulci

@@ -1,0 +1,132 @@
+"""Name every piece of fundus in one graphical model, with the potentials of Shi et al. (2007).
+
+The nodes are the pieces, and their states the names. A piece's local evidence joins the Destrieux atlas with a boosted
+classifier of its shape, its place and the DKT regions on its banks. Pieces that meet share a learned compatibility.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import expit, softmax
+
+from sulcflow.arrays import Floats, Ints, unit
+from sulcflow.mesh.shapes import icosphere
+from sulcflow.space.description import POSITION
+from sulcflow.space.fsaverage import Registration
+from sulcflow.space.grid import LEVEL, RADIUS_MM
+from sulcflow.sulci.belief import propagate_on_links
+from sulcflow.sulci.boosting import Boosted, boost, stack
+from sulcflow.sulci.evidence import Context, atlas_evidence
+from sulcflow.sulci.fundi import PIECE_MM, TURNS, Fundi
+from sulcflow.sulci.nomenclature import Nomenclature
+
+ATLAS_FLOOR = 0.01  # no name is ruled out by the atlas alone, as long as it is a candidate
+BOOSTED_WEIGHT = 0.5
+COMPATIBILITY_WEIGHT = 0.5
+NAMELESS_ODDS = 0.5  # the atlas calls a shallow fold a gyrus more often than an anatomist would
+_CANDIDATE_REACH = 4.0  # standard deviations from a sulcus's mean place
+_LEAST_PIECES = 5
+_MOST_EXAMPLES = 4000
+
+
+class Observed(NamedTuple):
+    """What is known about the pieces of one hemisphere."""
+
+    atlas: Floats  # (pieces, names + 1)
+    features: Floats  # (pieces, features); the first three are the place on the registered sphere
+    lengths: Floats
+    links: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class NamingModel:
+    names: tuple[str, ...]
+    centres: Floats  # (names, 3) where each lies on the sphere
+    precisions: Floats  # (names, 3, 3)
+    classifiers: Boosted
+    compatibility: Floats  # (kinds of link, names + 1, names + 1) log potentials
+    calibration: Floats  # of the confidence: the weights of `confidence_features`
+
+
+def observe(fundi: Fundi, context: Context, registration: Registration, nomenclature: Nomenclature) -> Observed:
+    sphere = registration.mesh_on_grid.sample(icosphere(LEVEL).vertices) * RADIUS_MM
+    position = registration.mesh_on_grid.sample(registration.alignment.features[:, POSITION])
+    ends = np.array([piece[[0, -1]] for piece in fundi.pieces], dtype=int).reshape(-1, 2)
+    course = unit(sphere[ends[:, 1]] - sphere[ends[:, 0]])
+    rows, columns = np.triu_indices(3)  # a piece has no direction, so its course enters as products
+    shape = fundi.over_fundus @ np.column_stack([sphere, position, fundi.depth, fundi.curvature])
+    features = np.column_stack([shape, course[:, rows] * course[:, columns], np.sqrt(context.dkt.clip(0))])
+    return Observed(atlas_evidence(fundi, context, nomenclature), features, fundi.lengths, fundi.links)
+
+
+def local_evidence(observed: Observed, model: NamingModel, *, boosted: bool = True) -> Floats:
+    """(pieces, names + 1) log potentials."""
+    evidence = np.log(observed.atlas + ATLAS_FLOOR)
+    is_candidate = _candidates(observed.features, model.centres, model.precisions) | (observed.atlas[:, :-1] > 0.2)
+    if boosted:
+        odds = np.full(is_candidate.shape, -np.inf)
+        for name, chosen in enumerate(is_candidate.T):
+            odds[chosen, name] = 2 * model.classifiers[name].decide(observed.features[chosen, None])
+        evidence += BOOSTED_WEIGHT * np.log(softmax(np.column_stack([odds, np.zeros(len(odds))]), axis=1) + ATLAS_FLOOR)
+    evidence[:, :-1][~is_candidate] = -30
+    evidence[:, -1] += np.log(NAMELESS_ODDS)
+    return evidence * (observed.lengths / PIECE_MM).clip(0.25)[:, None]
+
+
+def name_pieces(observed: Observed, model: NamingModel, *, joint: bool = True, boosted: bool = True) -> Floats:
+    """(pieces, names + 1) the posterior of each name."""
+    evidence = local_evidence(observed, model, boosted=boosted)
+    if not joint:
+        return softmax(evidence, axis=1)
+    return propagate_on_links(evidence, observed.links, COMPATIBILITY_WEIGHT * model.compatibility)
+
+
+def confidence_features(observed: Observed, posterior: Floats) -> Floats:
+    """(names, 4): the overlap that the posterior expects, the atlas's agreement, the size, and a constant."""
+    chosen = np.eye(posterior.shape[1])[posterior.argmax(1)] * observed.lengths[:, None]
+    size = chosen.sum(0)
+    expected = [
+        2 * (chosen * own).sum(0) / np.maximum(size + observed.lengths @ own, 1e-9)
+        for own in (posterior, observed.atlas)
+    ]
+    return np.column_stack([*expected, np.log1p(size), np.ones(len(size))])[:-1]
+
+
+def confidence(observed: Observed, posterior: Floats, model: NamingModel) -> Floats:
+    return expit(confidence_features(observed, posterior) @ model.calibration)
+
+
+def train_naming(examples: Sequence[Observed], names: Sequence[str]) -> NamingModel:
+    """The training labels are model-labelled: each piece's likeliest name by the atlas."""
+    features = np.concatenate([example.features for example in examples])
+    labels = [example.atlas.argmax(1) for example in examples]
+    pooled, is_clear = np.concatenate(labels), np.concatenate([example.atlas.max(1) > 0.5 for example in examples])
+    shares = np.concatenate([example.atlas[:, :-1] for example in examples]) + 1e-9
+    centres = (shares / shares.sum(0)).T @ features[:, :3]
+    spreads = [np.cov(features[:, :3].T, aweights=own, bias=True) + PIECE_MM**2 * np.eye(3) for own in shares.T]
+    precisions = np.linalg.inv(spreads)
+
+    random, classifiers = np.random.default_rng(0), []
+    for name, is_candidate in enumerate(_candidates(features, centres, precisions).T):
+        chosen = random.permutation(np.flatnonzero(is_candidate & is_clear))[:_MOST_EXAMPLES]
+        positive = pooled[chosen] == name
+        if min(positive.sum(), np.sum(~positive)) < _LEAST_PIECES:
+            classifiers.append(Boosted.undecided(features.shape[1]))
+        else:
+            classifiers.append(boost(features[chosen, None], positive, balanced=False))
+
+    counts = np.full((TURNS + 1, len(names) + 1, len(names) + 1), 0.5)
+    for example, own in zip(examples, labels, strict=True):
+        first, second, kind = example.links.T
+        np.add.at(counts, (kind, own[first], own[second]), 1)
+    counts += counts.swapaxes(1, 2)
+    same = np.sqrt(np.einsum("kii->ki", counts))  # staying with a name costs nothing, however rare it is
+    compatibility = np.log(counts / same[:, :, None] / same[:, None, :]).clip(max=0)
+    return NamingModel(tuple(names), centres, precisions, stack(classifiers), compatibility, np.zeros(4))
+
+
+def _candidates(features: Floats, centres: Floats, precisions: Floats) -> Ints:
+    offsets = features[:, None, :3] - centres
+    return np.einsum("pni,nij,pnj->pn", offsets, precisions, offsets) < _CANDIDATE_REACH**2

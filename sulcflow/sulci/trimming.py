@@ -1,0 +1,34 @@
+"""Trim the curves that the paper's method chose in the common space to the folds of the mesh."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from sulcflow.arrays import Floats, Ints, mask_of
+from sulcflow.sulci.fundi import Fundi
+from sulcflow.sulci.protocol import Protocol
+from sulcflow.sulci.tracing import Sulcus, assemble, direction_of
+
+_FOLLOWING_MM = 5.0  # a piece of fundus this close to a curve is one that it follows
+_LEAST_SHARE = 0.6  # of a piece's vertices
+
+
+def trim_to_folds(
+    fundi: Fundi, guides: Sequence[Ints], confidences: Sequence[float], protocol: Protocol, pose: Floats
+) -> list[Sulcus]:
+    """Each curve keeps the fundi that it follows, less those that its main line does not reach."""
+    sources = np.concatenate(guides).astype(int)
+    nearest = fundi.solver.march(sources, max_distance=_FOLLOWING_MM).source
+    owners = np.append(np.repeat(np.arange(len(guides)), [len(guide) for guide in guides]), -1)[nearest]
+    sulci = []
+    for index, definition in enumerate(protocol.sulci):
+        direction = direction_of(definition.runs, pose)
+        pieces = np.flatnonzero(fundi.over_fundus @ (owners == index) >= _LEAST_SHARE)
+        sulcus = assemble(fundi, definition.name, pieces, direction)
+        if not sulcus.missing:
+            on_line = fundi.over_fundus @ mask_of(sulcus.vertices, len(owners))
+            sulcus = assemble(fundi, definition.name, pieces[on_line[pieces] > 0], direction, line=sulcus.vertices)
+            sulcus = replace(sulcus, confidence=confidences[index])
+        sulci.append(sulcus)
+    return sulci
