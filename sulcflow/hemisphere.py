@@ -1,30 +1,56 @@
 """The trained methods for a notebook: a surface in, labels and sulci out, and no files in between."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from sulcflow.arrays import Floats
+from sulcflow.arrays import Floats, Ints, Mask
+from sulcflow.io.fsaverage import read_fsaverage
 from sulcflow.io.models import Model
-from sulcflow.mesh import FastMarching, Surface
+from sulcflow.io.protocol import read_nomenclature
+from sulcflow.mesh import FastMarching, Surface, sulcal_depth
+from sulcflow.mesh.chains import join
+from sulcflow.mesh.morphology import single_wall
+from sulcflow.mesh.numbering import canonical
 from sulcflow.parameters import DEFAULTS, Parameters
-from sulcflow.scn.labeling import Labeling, label_mesh, region_probabilities
-from sulcflow.space.description import describe
-from sulcflow.space.registration import Correspondence, align
+from sulcflow.scn.labeling import Labeling, bound_by_cortex, fit_to_evidence, label_mesh, region_probabilities
+from sulcflow.space.description import Description, describe
+from sulcflow.space.fsaverage import Registration, register_to_fsaverage
+from sulcflow.space.registration import Alignment, Correspondence, align
+from sulcflow.sulci import naming
 from sulcflow.sulci.candidates import SampleSpace
-from sulcflow.sulci.detection import sample_spaces
+from sulcflow.sulci.detection import choose_curves, confidence, sample_spaces
+from sulcflow.sulci.evidence import Context
+from sulcflow.sulci.folds import decide, gather_sulci
+from sulcflow.sulci.fundi import Fundi, find_fundi
 from sulcflow.sulci.scene import Scene, build_scene
-from sulcflow.sulci.tracing import Sulcus, detect_sulci
+from sulcflow.sulci.tracing import Sulcus
+from sulcflow.sulci.trimming import trim_to_folds
 
 
 @dataclass(frozen=True, eq=False)
 class Registered:
-    """A hemisphere in a model's common space. Check ``fits_well`` before you trust what it gives."""
+    """A hemisphere in a model's common space, from ``register``. Check ``fits_well`` before you trust what it gives.
+
+    Examples
+    --------
+    >>> from nilearn.datasets import fetch_surf_fsaverage
+    >>> from sulcflow.io.surfaces import read_surface
+    >>> hemisphere = register(read_surface(fetch_surf_fsaverage()["white_left"]).surface)
+    >>> hemisphere.fits_well, hemisphere.sulci()[0].name
+    (True, 'central')
+    """
 
     link: Correspondence
     model: Model
-    estimate: Floats | None = None  # the regions' probabilities, if they are known already
+    # What is known already, and need not be computed again.
+    estimate: Floats | None = None  # the regions' probabilities
+    description: Description | None = None
+    on_fsaverage: Alignment | None = None
+    known_cortex: Mask | None = None
+    known_depth: Floats | None = None
+    order: Ints | None = None  # the caller's number of each vertex of `link`
 
     @property
     def side(self) -> str:
@@ -33,19 +59,67 @@ class Registered:
 
     @property
     def fits_well(self) -> bool:
+        """Whether the shape is like the template's."""
         return self.link.alignment.fits_well
 
     def label(self, *, labeling: str = DEFAULTS.labeling) -> Labeling:
-        """The region of each vertex, as an index into ``regions``, with a confidence for each region."""
-        chosen = self.probabilities if labeling == DEFAULTS.labeling else self._estimate(labeling)
-        return label_mesh(self.link, self.solver, chosen, self.probabilities, self.model.labeling.regions)
+        """Label the model's regions.
+
+        Parameters
+        ----------
+        labeling : {"learned", "refined", "fusion", "vote", "network", "paper"}
+
+        Returns
+        -------
+        Labeling
+        """
+        result = self._default_labeling
+        if labeling != DEFAULTS.labeling:
+            chosen = self.probabilities if labeling == "refined" else self._estimate(labeling)
+            result = label_mesh(self.link, self.solver, chosen, self.probabilities, self.model.labeling.regions)
+        labels = bound_by_cortex(self.solver, result.labels, self.cortex)
+        return replace(result, labels=labels if self.order is None else labels[np.argsort(self.order)])
 
     def sulci(self, *, detection: str = DEFAULTS.detection) -> list[Sulcus]:
-        """The model's sulci, in the order of its protocol."""
-        joint = Parameters(detection=detection).detection == "joint"
-        return detect_sulci(
-            self.link, self.solver, self.scene, self.spaces, self.model.sulci, self.model.protocol, joint=joint
-        )
+        """Name the sulci (Shi et al. 2007).
+
+        Parameters
+        ----------
+        detection : {"joint", "independent", "boosted", "paper"}
+
+        Returns
+        -------
+        list of Sulcus
+            All that the model knows, in a fixed order. One that was not found says why in ``missing``.
+        """
+        joint = Parameters(detection=detection).detection != "independent"
+        if self.model.names_folds and detection != "paper":
+            sulci = self._name_folds(joint=joint, boosted=detection == "boosted")
+        else:
+            sulci = self._find_curves(joint)
+        if not self.fits_well:  # the confidence is calibrated on sound brains, and can stay high on such a shape
+            sulci = [replace(sulcus, confidence=np.nan) for sulcus in sulci]
+        return sulci if self.order is None else [sulcus.renumbered(self.order) for sulcus in sulci]
+
+    def _name_folds(self, *, joint: bool, boosted: bool) -> list[Sulcus]:
+        model = self.model.naming
+        posterior = naming.name_pieces(self.observed, model, joint=joint, boosted=boosted)
+        confidences = naming.confidence(self.observed, posterior, model)
+        sulci = gather_sulci(self.fundi, decide(self.fundi, posterior), confidences, read_nomenclature(), self.pose)
+        on_mesh = self.registration.grid_on_mesh.nearest
+        return [
+            replace(sulcus, expected=join(self.solver, on_mesh[naming.usual_course(model, index)]))
+            if sulcus.missing
+            else sulcus
+            for index, sulcus in enumerate(sulci)
+        ]
+
+    def _find_curves(self, joint: bool) -> list[Sulcus]:
+        model = self.model
+        choices = choose_curves(self.scene, self.spaces, model.sulci, model.protocol, joint=joint)
+        guides = [self.link.grid_on_mesh.nearest[choice.chain] for choice in choices]
+        confidences = [confidence(choice, model.sulci) if len(choice.chain) else np.nan for choice in choices]
+        return trim_to_folds(self.fundi, guides, confidences, model.protocol, self.pose)
 
     @cached_property
     def solver(self) -> FastMarching:
@@ -54,6 +128,38 @@ class Registered:
     @cached_property
     def probabilities(self) -> Floats:
         return self._estimate(DEFAULTS.labeling) if self.estimate is None else self.estimate
+
+    @cached_property
+    def _default_labeling(self) -> Labeling:
+        shares = fit_to_evidence(self.link.alignment, self.model.labeling, self.probabilities)[1].astype(np.float16)
+        return label_mesh(self.link, self.solver, shares, self.probabilities, self.model.labeling.regions)
+
+    @cached_property
+    def cortex(self) -> Mask:
+        if self.known_cortex is not None:
+            return self.known_cortex
+        return single_wall(self.link.surface, self._default_labeling.labels > 0)
+
+    @cached_property
+    def shape(self) -> Description:
+        return self.description or describe(self.link.surface)
+
+    @cached_property
+    def pose(self) -> Floats:
+        return self.link.alignment.pose(self.shape)
+
+    @cached_property
+    def registration(self) -> Registration:
+        return to_fsaverage(self.link, self.shape, self.on_fsaverage)
+
+    @cached_property
+    def fundi(self) -> Fundi:
+        depth = sulcal_depth(self.link.surface) if self.known_depth is None else self.known_depth
+        return find_fundi(self.solver, depth, self.cortex)
+
+    @cached_property
+    def observed(self) -> naming.Observed:
+        return observe_fundi(self.fundi, self.link, self.registration, self.probabilities, self.model.labeling.regions)
 
     @cached_property
     def scene(self) -> Scene:
@@ -68,7 +174,47 @@ class Registered:
         return region_probabilities(self.link.alignment, self.model.labeling, variant).astype(np.float16).astype(float)
 
 
+def to_fsaverage(link: Correspondence, description: Description, known: Alignment | None = None) -> Registration:
+    target = read_fsaverage(link.alignment.hemisphere).target
+    alignment = known or register_to_fsaverage(description, link.alignment.signs, target)
+    return Registration(link.surface, link.sphere, alignment, target.places)
+
+
+def observe_fundi(
+    fundi: Fundi, link: Correspondence, registration: Registration, probabilities: Floats, regions: tuple[str, ...]
+) -> naming.Observed:
+    """What the Destrieux atlas and the regions' ``probabilities`` say about each piece of fundus."""
+    fsaverage = read_fsaverage(link.alignment.hemisphere)
+    labels = fsaverage.destrieux.names
+    posterior = fsaverage.classifier.posterior(registration.alignment, len(labels))
+    destrieux = fundi.over_banks @ registration.mesh_on_grid.matrix(len(posterior)) @ posterior
+    dkt = fundi.over_banks @ link.mesh_on_grid.matrix(len(probabilities)) @ probabilities
+    return naming.observe(fundi, Context(destrieux, labels, dkt, regions), registration, read_nomenclature())
+
+
 def register(surface: Surface, *, model: Model | None = None) -> Registered:
-    """Bring a closed genus-0 white surface into the common space of a model, by default the shipped one."""
-    model, description = model or Model(), describe(surface)
-    return Registered(Correspondence(surface, description.sphere, align(description, model.template)), model)
+    """Bring a white surface into a model's common space, by spherical demons (Yeo et al. 2010).
+
+    Parameters
+    ----------
+    surface : Surface
+        One closed genus-0 hemisphere in mm, in any pose.
+    model : Model, optional
+        By default the shipped one.
+
+    Returns
+    -------
+    Registered
+        Its results lie on the vertices of ``surface``, and do not depend on their order.
+
+    Examples
+    --------
+    >>> from nilearn.datasets import fetch_surf_fsaverage
+    >>> from sulcflow.io.surfaces import read_surface
+    >>> register(read_surface(fetch_surf_fsaverage()["white_right"]).surface).side
+    'R'
+    """
+    model, (ordered, order) = model or Model(), canonical(surface)
+    description = describe(ordered)
+    link = Correspondence(ordered, description.sphere, align(description, model.template))
+    return Registered(link, model, description=description, order=order)

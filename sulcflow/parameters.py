@@ -34,13 +34,14 @@ class Parameters:
     min_branch_mm: float = _number(12.0, "skeleton", "S0: branches that weigh less are pruned")
     medial_wall: str = _choice("skeleton", "leave the medial wall out, or treat it as cortex", "exclude", "include")
 
-    labeling: str = _choice("scn", "the labelling variant", "learned", "fusion", "vote", "network", "paper")
+    labeling: str = _choice("scn", "the labelling variant", "learned", "refined", "fusion", "vote", "network", "paper")
 
     detection: str = _choice(
         "sulci",
-        "name the folds together or each alone, or choose among the paper's candidate curves",
+        "name the pieces of fundus together, alone, or together with boosted evidence; or choose the paper's curves",
         "joint",
         "independent",
+        "boosted",
         "paper",
     )
 

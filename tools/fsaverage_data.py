@@ -25,7 +25,8 @@ from sulcflow.io.manifest import FSAVERAGE
 from sulcflow.io.models import Model
 from sulcflow.io.surfaces import read_mesh, read_surface, read_white
 from sulcflow.io.vertex_data import read_label_table, read_overlay
-from sulcflow.mesh.smoothing import inflate_for_display
+from sulcflow.mesh import inflate
+from sulcflow.report.figures import opened
 from sulcflow.space.classifier_atlas import ClassifierAtlas
 from sulcflow.space.description import Description, describe
 from sulcflow.space.fsaverage import learn_target
@@ -111,7 +112,10 @@ def write_side(source: Path, side: str, others: Sequence[tuple[Description, Floa
     curvature = read_overlay(source / f"surf/{short}.curv", white.n_vertices)
     gcs = source / f"atlas/{short}.destrieux.gcs.gz"
     classifier = classifier_on_grid(gcs, atlases[0].colours, sphere, curvature, target.places)
-    maps = (values[: size_of(MAP_LEVEL)].astype(np.float16) for values in (inflate_for_display(white), -curvature))
+    maps = (
+        values[: size_of(MAP_LEVEL)].astype(np.float16)
+        for values in (opened(white, inflate(white).vertices, own.sphere), -curvature)
+    )
     save_record(FSAVERAGE / f"hemi-{side}.npz", FsaverageSide(target, classifier, *atlases, *maps), compress=True)
     save_record(FSAVERAGE / "sphere.npz", FsaverageSphere(np.rint(sphere * 10_000).astype(np.int16)), compress=True)
 

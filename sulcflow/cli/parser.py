@@ -18,7 +18,7 @@ other commands, each with its own --help:
   sulcflow evaluate SUBJECTS_DIR OUT --annot NAME     cross-validate
   sulcflow demo OUT                                   run on fsaverage5
 """
-_PATTERN = "The path may hold {subject}, {session}, {hemi} (L or R), {lh} (lh or rh) and {folder} (the subject's)."
+_PATTERN = "The path may hold {subject}, {session}, {hemi} (L or R), {lh} (lh or rh), {folder} and {name}."
 
 
 def study_parser() -> argparse.ArgumentParser:
@@ -313,7 +313,7 @@ def _training_options(parser: argparse.ArgumentParser, out: str, out_help: str, 
         metavar="FILE",
         nargs="+",
         default=[],
-        help=f"your own sulci, as curves or .label files. {_PATTERN}",
+        help=f"your own sulci, as curves, .label files or corrections. {_PATTERN}",
     )
     _add(parser, "--credit", metavar="TEXT", default="not stated", help="whose data this is; stored in the model")
     _add(

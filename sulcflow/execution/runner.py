@@ -141,7 +141,7 @@ def conclude(event: Event, run: Run, *, write_page: bool = True) -> Event:
         if event.state == "failed":
             record_failure(job.destination, job.names, event.detail)
         if write_page:
-            write_subject_report(job.destination)
+            write_subject_report(job.destination, run.command)
     except (InputError, OSError) as error:
         event = event if event.state == "failed" else Event(job, "failed", explain(error))
     run.log(f"{job.destination.prefix}: {event.state} {event.detail}")

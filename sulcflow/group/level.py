@@ -1,83 +1,118 @@
-"""The group level. It only gathers tables, so it needs no cache."""
+"""The group level. It only gathers tables and maps, so it needs no cache."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from sulcflow.errors import InputError
 from sulcflow.execution.runner import Run
+from sulcflow.group.fsaverage_maps import write_fsaverage_maps
+from sulcflow.group.network import SCORES, gather_networks
+from sulcflow.group.ratings import read_ratings
+from sulcflow.group.roster import Roster, take_roster
 from sulcflow.group.sulcus_maps import write_sulcus_maps
-from sulcflow.group.tables import key_columns, write_group_tables
+from sulcflow.group.tables import GroupTables
 from sulcflow.io.files import replacing, sha256
-from sulcflow.io.manifest import model_digest
-from sulcflow.measures.anatomy import Row
-from sulcflow.measures.cohort import KEYS
+from sulcflow.io.growing_table import growing_table
+from sulcflow.io.manifest import DEFAULT_MODEL, model_digest
 from sulcflow.measures.quality import LEAST_COHORT
 from sulcflow.report.group import write_group_report
-from sulcflow.study.cohort import Finished, Key, differences, find_results, refuse_mixing
+from sulcflow.study.cohort import Finished, Key, differences, refuse_mixing
 from sulcflow.study.layout import RECORD
 from sulcflow.study.participants import Participants, read_participants
 from sulcflow.study.provenance import describe_provenance
 from sulcflow.study.publishing import read_record
-from sulcflow.study.scans import Scan
+from sulcflow.study.scans import ENTITIES, Identity, Scan
 
-_OUR_FILES = r"(desc-[a-z]+_(morph|profile|qc|status|checksums)\.(tsv|json)|hemi-[LR]_desc-(sulci|template)_.*)"
+_OUR_FILES = (
+    r"desc-[A-Za-z0-9]+_(morph|profile|qc|status|checksums|review|reliability)\.(tsv|json)"
+    r"|hemi-[LR]_(desc-(sulci|template|scn)|space-fsaverage_den-41k_desc-(sulci|folding))_.*"
+)
+_MOST_LISTED = 20
 
 
-def run_group(
-    scans: Sequence[Scan],
-    out: Path,
-    run: Run,
-    *,
-    participants: Path | None,
-    model: Path,
-    allow_mixed: bool,
-    is_whole_study: bool,
-) -> list[str]:
+@dataclass(frozen=True, kw_only=True)
+class GroupOptions:
+    participants: Path | None = None
+    session_tables: tuple[Path, ...] = ()
+    ratings: tuple[Path, ...] = ()
+    model: Path = DEFAULT_MODEL
+    allow_mixed: bool = False
+    include_poor_fit: bool = False
+    reliability: bool = False
+    is_whole_study: bool = True
+
+
+def run_group(scans: Sequence[Scan], out: Path, run: Run, options: GroupOptions) -> list[str]:
     """Write the group's tables, maps and report. Gives the warnings."""
-    results, failures = find_results(out)
-    in_input = {(scan.subject, scan.session) for scan in scans}
-    if not is_whole_study:
-        results = [result for result in results if result.key[:2] in in_input]
-        failures = {key: reason for key, reason in failures.items() if key[:2] in in_input}
-    if not results:
-        raise InputError(f"{out}: it holds no finished hemisphere. Run the participant level first.")
+    roster = take_roster(scans, out, is_whole_study=options.is_whole_study)
+    if not (results := roster.results):
+        stale = [f" {key.name} is stale: {why}" for key, (state, why) in roster.others.items() if state == "stale"]
+        advice = stale[0] if stale else " Run the participant level first."
+        raise InputError(f"{out}: it holds no finished hemisphere of this input.{advice}")
     mixed = differences(results)
-    refuse_mixing(out, [] if allow_mixed else mixed)
-    people = Participants([], {}, [])
-    if participants:
-        subjects, sessions = zip(*in_input, *(result.key[:2] for result in results), strict=True)
-        people = read_participants(participants, set(subjects), set(sessions))
-    status, digest = _status(scans, results, failures, people if is_whole_study else None), model_digest(model)
-
-    warnings = [f"These results differ in {text}." for text in mixed] + people.warnings + _cautions(results, status)
-    doubts: dict[str, Callable[[Finished], bool]] = {
-        "have results but are not in the input, and were included": lambda r: r.key[:2] not in in_input,
-        f"are not in {participants}": lambda r: bool(participants) and people.of(*r.key[:2]) is None,
-        "are not in the sulcus maps, for which --model must be theirs": lambda r: r.provenance["ModelDigest"] != digest,
-    }
-    for what, applies in doubts.items():
-        warnings += _listed(what, [result.stem.name for result in filter(applies, results)])
+    refuse_mixing(out, [] if options.allow_mixed else mixed)
+    subjects, sessions = {scan.subject for scan in scans}, {scan.session for scan in scans}
+    people = read_participants(options.participants, subjects, sessions, options.session_tables)
+    status, ratings = _status(roster, people, options.is_whole_study), read_ratings(options.ratings)
 
     shared: dict[str, Any] = {"Parameters": {}, "ModelDigest": None} if mixed else results[0].provenance
-    provenance = describe_provenance(filter(None, [participants]), shared["Parameters"], shared["ModelDigest"])
+    provenance = describe_provenance([*people.sources, *options.ratings], shared["Parameters"], shared["ModelDigest"])
+    entities = [name for name in ENTITIES if any(f"_{name}-" in key.name for key in status)]
+    digest = model_digest(options.model)
     with replacing(out / "group", _OUR_FILES) as folder:
-        spread, quality = write_group_tables(folder, results, status, people, provenance)
-        write_sulcus_maps(folder, [r for r in results if r.provenance["ModelDigest"] == digest], model, provenance)
+        with growing_table(folder) as sources:
+            wishes = (options.include_poor_fit, options.reliability)
+            tables = GroupTables(folder, results, entities, people, provenance, sources, ratings, *wishes)
+            quality = tables.write_all(status)
+        sound = [result for result in results if not tables.is_withheld(result)]
+        alike = [result for result in sound if result.provenance["ModelDigest"] == digest]
+        write_sulcus_maps(folder, alike, options.model, provenance)
+        tables.write_rows("desc-scnshape_morph", gather_networks(folder, alike, tables.keys, provenance), SCORES)
+        write_fsaverage_maps(folder, sound, tables.rejected, provenance)
         outputs = [{"Path": f"group/{path.name}", "SHA256": sha256(path)} for path in sorted(folder.iterdir())]
+
+    warnings = [f"These results differ in {text}." for text in mixed] + people.warnings + _cautions(results, status)
+    remarks = {
+        "are not in the participants or sessions tables": [
+            own.key.name for own in results if people.rows and people.of(*own.key.scan[:2]) is None
+        ],
+        "have several sessions in the participants table, but none in the input, so what differs is n/a": [
+            own.key.name for own in results if people.is_ambiguous(*own.key.scan[:2])
+        ],
+        "are not in the sulcus maps or the mean network, for which --model must be theirs": [
+            own.key.name for own in results if own.provenance["ModelDigest"] != digest
+        ],
+        "fit the template badly, so their numbers are n/a unless you pass --include-poor-fit": [
+            own.key.name for own in results if tables.is_withheld(own)
+        ],
+        "are earlier results of scans that now have another label, and were not counted twice": roster.doubles,
+        "have changed since they were rated, so those ratings were not used": ratings.outdated,
+        "have ratings, but no results": sorted(ratings.given.keys() - {own.key.name for own in results}),
+    }
+    warnings += [text for what, names in remarks.items() for text in _listed(what, names)]
+    if options.reliability and not (out / "group/desc-measures_reliability.tsv").exists():
+        warnings.append("Nobody has two scans, so there is no table of reliability.")
     write_group_report(
-        out, warnings=warnings, status=status, quality=quality, spread=spread, records=_examples(results)
+        out,
+        results,
+        warnings=warnings,
+        status=status,
+        quality=quality,
+        spread=tables.spread,
+        records=_examples(results),
     )
     with run.recording() as record:
         record({"Name": "group", "Provenance": provenance, "Outputs": outputs})
     return warnings
 
 
-def _cautions(results: list[Finished], status: list[Row]) -> list[str]:
+def _cautions(results: list[Finished], status: dict[Key, tuple[str, str]]) -> list[str]:
     warnings = []
-    for state in ("failed", "missing"):
-        names = ["_".join(filter(None, (row[key] for key in KEYS))) for row in status if row["status"] == state]
-        warnings += _listed(f"are left out as {state}", names)
+    for state in ("failed", "stale", "missing"):
+        keys = [key for key, (own, _) in sorted(status.items()) if own == state]
+        warnings += _listed(f"are left out as {state}", ["_".join(filter(None, (k.scan.prefix, k.side))) for k in keys])
     if len({result.provenance["CodeDigest"] for result in results}) > 1:
         warnings.append("The results were made with different code or library versions; see their sidecars.")
     for what in ("thickness", "medial wall"):
@@ -90,28 +125,23 @@ def _cautions(results: list[Finished], status: list[Row]) -> list[str]:
 
 def _examples(results: list[Finished]) -> list[dict[str, Any]]:
     """A record for each way in which hemispheres were processed, for the methods paragraph."""
-    kinds = {(str(r.provenance["Parameters"]), r.provenance["ModelDigest"], len(r.endings)): r for r in results}
+    kinds = {(id(result.provenance), id(result.endings)): result for result in results}  # equal ones are shared
     return [read_record(result.path(RECORD)) for result in kinds.values() if RECORD in result.endings]
 
 
-def _status(
-    scans: Sequence[Scan], results: list[Finished], failures: dict[Key, str], people: Participants | None
-) -> list[Row]:
-    states = {result.key: ("done", "") for result in results} | {key: ("failed", why) for key, why in failures.items()}
-    for scan in scans:
-        for side in [hemisphere.side or "" for hemisphere in scan.hemispheres] or "LR":
-            states.setdefault(
-                (scan.subject, scan.session, side), ("missing", "The participant level has not finished it.")
+def _status(roster: Roster, people: Participants, is_whole_study: bool) -> dict[Key, tuple[str, str]]:
+    status = roster.others | {result.key: ("done", "") for result in roster.results}
+    present = {key.scan[:2] for key in status}
+    subjects = {subject for subject, _ in present}
+    for subject, session in people.rows.keys() - present if is_whole_study else ():
+        if subject not in subjects or (session and (subject, "") not in present):
+            status[Key(Identity(subject, session), "")] = (
+                "missing",
+                "It is in the participants table, but not in the input.",
             )
-    present = {key[:2] for key in states} | {(key[0], "") for key in states}
-    for subject, session in people.rows.keys() - present if people else ():
-        states[subject, session, ""] = ("missing", "It is in the participants table, but not in the input.")
-    return [key_columns(key) | {"status": state, "reason": reason} for key, (state, reason) in sorted(states.items())]
+    return status
 
 
 def _listed(what: str, names: list[str]) -> list[str]:
-    return (
-        [f"These {what}: {', '.join(names[:20])}{f' and {len(names) - 20} more' if len(names) > 20 else ''}."]
-        if names
-        else []
-    )
+    more = f" and {len(names) - _MOST_LISTED} more" if len(names) > _MOST_LISTED else ""
+    return [f"These {what}: {', '.join(names[:_MOST_LISTED])}{more}."] if names else []

@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 
 from sulcflow.arrays import Floats
+from sulcflow.io.colours import sulcus_colours
 from sulcflow.io.files import parsing, write_json
 from sulcflow.io.label_files import write_shape_gifti, write_surface_gifti
 from sulcflow.io.models import Model
 from sulcflow.io.text import read_json
 from sulcflow.mesh.shapes import icosphere
-from sulcflow.report.figures import draw_frequencies
+from sulcflow.mesh.surface import Surface
+from sulcflow.report.figures import Canvas, png_of
 from sulcflow.space.description import INFLATED
 from sulcflow.space.grid import LEVEL, refine
 from sulcflow.study.cohort import Finished
@@ -24,7 +26,7 @@ _CURVES = "desc-sulci_curves.json"
 def write_sulcus_maps(folder: Path, results: Sequence[Finished], model: Path, provenance: dict[str, Any]) -> None:
     grid = icosphere(LEVEL)
     for side, mirror in (("L", 1), ("R", -1)):
-        if not (own := [result for result in results if result.key[2] == side and _CURVES in result.endings]):
+        if not (own := [result for result in results if result.key.side == side and _CURVES in result.endings]):
             continue
         shares = {name: count / len(own) for name, count in _count(own).items()}
         shape = grid.moved(refine(Model(model).template.stage(LEVEL - 1)[0][:, INFLATED]) * [mirror, 1, 1])
@@ -44,18 +46,25 @@ def write_sulcus_maps(folder: Path, results: Sequence[Finished], model: Path, pr
             folder / f"hemi-{side}_desc-sulci_map.json",
             {"Description": description, "Hemispheres": len(own), "Provenance": provenance},
         )
-        draw_frequencies(folder / f"hemi-{side}_desc-sulci_figure.png", shape, np.array(list(shares.values())), side)
+        _draw_frequencies(folder / f"hemi-{side}_desc-sulci_figure.png", shape, shares, side)
 
 
 def _count(results: Sequence[Finished]) -> dict[str, Floats]:
     grid = icosphere(LEVEL)
-    neighbours, counts = (
-        grid.adjacency,
-        defaultdict[str, Floats](lambda: np.zeros(grid.n_vertices)),
-    )
+    offsets, neighbours, _ = grid.rings
+    rings = neighbours[np.minimum(offsets[:-1, None] + np.arange(6), offsets[1:, None] - 1)]  # some have only five
+    counts: dict[str, Floats] = defaultdict(lambda: np.zeros(grid.n_vertices))
     for result in results:
         with parsing(result.path(_CURVES), "one of sulcflow's curves files"):
             for curve in read_json(result.path(_CURVES))["curves"]:
                 points = np.array(curve["template_vertices"], dtype=int)
-                counts[curve["name"]][np.append(points, neighbours[points].indices)] += 1
+                counts[curve["name"]][np.append(points, rings[points])] += 1
     return counts
+
+
+def _draw_frequencies(path: Path, surface: Surface, shares: dict[str, Floats], side: str) -> None:
+    """Each vertex takes the colour of its most frequent sulcus."""
+    stacked = np.array(list(shares.values()))
+    tints, strength = sulcus_colours(list(shares))[1 + stacked.argmax(0)] / 255, np.sqrt(stacked.max(0))[:, None]
+    figure, _ = Canvas(surface, np.ones(surface.n_vertices), side).paint(strength * tints + 0.95 * (1 - strength))
+    path.write_bytes(png_of(figure))

@@ -1,125 +1,211 @@
 """The group's tables, joined with the participants' columns. They are built on disk, one scan at a time."""
 
+import csv
+from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from sulcflow.io.files import sha256, write_json
+from sulcflow.group.ratings import Ratings
+from sulcflow.group.reliability import Rescans
+from sulcflow.io.files import parsing, sha256, write_json
 from sulcflow.io.growing_table import GrowingTable, growing_table
-from sulcflow.io.tables import MISSING, to_number
+from sulcflow.io.manifest import reliability_notes
+from sulcflow.io.tables import MISSING, format_cell, to_number, write_table
 from sulcflow.measures import definitions
-from sulcflow.measures.anatomy import Row
-from sulcflow.measures.cohort import ASYMMETRY, KEYS, asymmetry, sizes, widen
+from sulcflow.measures.anatomy import POOR_FIT_NOTE, Row
+from sulcflow.measures.cohort import ASYMMETRY, asymmetry, sizes, widen
 from sulcflow.measures.quality import rank_outliers
-from sulcflow.report.distributions import Distributions
-from sulcflow.report.group import PLOTTED
+from sulcflow.mesh.chains import CURVE_POINTS
+from sulcflow.report.distributions import PLOTTED, Distributions
 from sulcflow.study.cohort import Finished, Key
 from sulcflow.study.participants import Participants
+from sulcflow.study.scans import Identity
 
 Columns = dict[str, tuple[str, str]]
-
-
-def write_group_tables(
-    folder: Path, results: list[Finished], status: list[Row], people: Participants, provenance: dict[str, Any]
-) -> tuple[dict[str, Distributions], list[Row]]:
-    """Gives what the report shows: the distributions in each table, and the quality table."""
-    with growing_table(folder) as sources:
-        tables = _Writer(folder, results, people, provenance, sources)
-        tables.write_rows("desc-subjects_status", status, definitions.STATUS)
-        spread = {name: tables.write_measures(name, columns) for name, columns in definitions.TABLES.items()}
-        tables.write_profiles()
-        quality = tables.write_quality()
-        sources.write(folder / "desc-sources_checksums.tsv")
-    description = "Each table that was gathered, relative to the output folder."
-    write_json(folder / "desc-sources_checksums.json", {"Description": description})
-    return spread, quality
-
-
-def key_columns(key: Key) -> Row:
-    subject, session, side = key
-    return {"participant_id": f"sub-{subject}", "session_id": session and f"ses-{session}", "hemi": side}
+# For each column of a subject's profile: the group's table, and the start of its columns' names.
+_PROFILES = {
+    "depth_mm": ("sulci", "depth"),
+    "geodesic_depth_mm": ("sulcigeodesic", "geodesic_depth"),
+    "width_mm": ("sulciwidth", "width"),
+}
 
 
 @dataclass
-class _Writer:
+class GroupTables:
+    """Writes into ``folder``, and keeps what the page and the maps need."""
+
     folder: Path
     results: list[Finished]
+    entities: list[str]  # those that any scan has, each of which gets a column
     people: Participants
     provenance: dict[str, Any]
     sources: GrowingTable
+    ratings: Ratings
+    include_poor_fit: bool = False
+    wants_reliability: bool = False
+    spread: dict[str, Distributions] = field(default_factory=dict)
+    rejected: dict[Key, dict[str, str]] = field(default_factory=dict)  # the reason, by sulcus
+    _reliability: list[Row] = field(default_factory=list)
 
-    def gather(self, result: Finished, table: str) -> list[Row]:
+    def write_all(self, status: dict[Key, tuple[str, str]]) -> list[Row]:
+        """Gives the quality table."""
+        states = (self.keys(key) | {"status": state, "reason": why} for key, (state, why) in sorted(status.items()))
+        self.write_rows("desc-subjects_status", states, definitions.STATUS)
+        atlases = {name for result in self.results for name in result.provenance["Parameters"].get("atlases", ())}
+        for name, columns in (definitions.TABLES | dict.fromkeys(sorted(atlases), definitions.REGIONS)).items():
+            self._write_measures(name, columns)
+        self._write_profiles()
+        if self.ratings.given:
+            reviews = (self.keys(own.key) | self.ratings.reviews[own.key.name] for own in self.results)
+            self.write_rows("desc-subjects_review", reviews, definitions.REVIEW)
+        if self._reliability:
+            write_table(self.folder / "desc-measures_reliability.tsv", self._reliability)
+            self._describe("desc-measures_reliability", definitions.sidecar_columns(definitions.RELIABILITY))
+        quality = self._write_quality()
+        self.sources.write(self.folder / "desc-sources_checksums.tsv")
+        description = "Each table that was gathered, relative to the output folder."
+        write_json(self.folder / "desc-sources_checksums.json", {"Description": description})
+        return quality
+
+    def is_withheld(self, result: Finished) -> bool:
+        return result.provenance["PoorFit"] and not self.include_poor_fit
+
+    def keys(self, key: Key) -> dict[str, str]:
+        return self._scan_keys(key.scan) | {"hemi": key.side or MISSING}
+
+    def _scan_keys(self, scan: Identity) -> dict[str, str]:
+        given = dict(part.split("-") for part in scan.entities.split("_") if part)
+        names = {
+            "participant_id": f"sub-{scan.subject}",
+            "session_id": f"ses-{scan.session}" if scan.session else MISSING,
+        }
+        return names | {entity: given.get(entity, MISSING) for entity in self.entities}
+
+    def _note_source(self, path: Path) -> None:
+        self.sources.extend([{"path": path.relative_to(self.folder.parent).as_posix(), "sha256": sha256(path)}])
+
+    def _gather(self, result: Finished, table: str) -> list[dict[str, str]]:
         if rows := result.table(table):
-            path = result.path(f"desc-{table}.tsv")
-            self.sources.extend([{"path": path.relative_to(self.folder.parent).as_posix(), "sha256": sha256(path)}])
-        keys = key_columns(result.key)
-        return [keys | row for row in rows]
+            self._note_source(result.path(f"desc-{table}.tsv"))
+        return rows
 
-    def write(self, stem: str, table: GrowingTable, columns: Columns) -> None:
-        """With the participants' columns at the end. One whose name is taken gets ``participant_`` before it."""
-        if not table.columns:
-            return
-        added = [f"participant_{name}" if name in table.columns else name for name in self.people.columns]
-        table.write(self.folder / f"{stem}.tsv", added, self._about)
-        described = definitions.sidecar_columns(definitions.GROUP_KEYS | columns)
-        sidecar = {name: described[name] for name in table.columns if name in described}
-        sidecar |= {name: {"Description": "From the participants table."} for name in added}
-        write_json(self.folder / f"{stem}.json", {"format_version": 1, **sidecar, "Provenance": self.provenance})
+    def _measures(self, result: Finished, table: str) -> list[dict[str, str]]:
+        """Without the numbers of a poor fit, and of rejected sulci."""
+        rows, reasons = self._gather(result, f"{table}_morph"), {}
+        if table == "sulci":
+            reasons = self.rejected[result.key] = self.ratings.apply(result.key.name, rows)
+        if self.is_withheld(result):
+            reasons = dict.fromkeys((row["name"] for row in rows), POOR_FIT_NOTE)
+        for row in (row for row in rows if row["name"] in reasons):
+            row |= dict.fromkeys(row, MISSING) | {"name": row["name"], "notes": format_cell(reasons[row["name"]])}
+        return rows
+
+    def _write_measures(self, name: str, columns: Columns) -> None:
+        compared = {measure: (f"The asymmetry of {measure}: {ASYMMETRY}", "") for measure in sizes(list(columns))}
+        spread = self.spread[name] = Distributions(PLOTTED.get(name, PLOTTED["scn"]), len(self.results))
+        rescans, folder = Rescans(list(columns)), self.folder
+        with growing_table(folder) as long, growing_table(folder) as wide, growing_table(folder) as sided:
+            for scan, sides in groupby(enumerate(self.results), key=lambda item: item[1].key.scan):
+                both = []
+                for place, result in sides:
+                    rows, keys = self._measures(result, name), self.keys(result.key)
+                    both += [keys | row for row in rows]
+                    spread.add(place, rows)
+                    if rows and name != "hemisphere":  # which has a row per hemisphere already
+                        wide.extend_formatted([keys | widen(rows, [own for own in columns if own in rows[0]])])
+                long.extend_formatted(both)
+                sided.extend(self._scan_keys(scan) | row for row in asymmetry(both, list(compared)))
+                if self.wants_reliability:
+                    rescans.extend(both)
+            wide_columns = {f"{part}_{measure}": text for part in spread.names for measure, text in columns.items()}
+            self._write(f"desc-{name}_morph", long, columns, reliability_notes(name))
+            self._write(f"desc-{name}wide_morph", wide, wide_columns)
+            self._write(f"desc-{name}asymmetry_morph", sided, compared)
+        self._reliability += rescans.summarise(name)
+
+    def _write_profiles(self) -> None:
+        places = range(1, CURVE_POINTS + 1)
+        names = {column: [f"{start}{place:03}_mm" for place in places] for column, (_, start) in _PROFILES.items()}
+        with ExitStack() as stack:
+            tables = {column: stack.enter_context(growing_table(self.folder)) for column in _PROFILES}
+            for result in (own for own in self.results if "desc-sulci_profile.tsv" in own.endings):
+                keys, cells = self.keys(result.key), self._read_profile(result)
+                for column in _PROFILES.keys() & cells.keys():
+                    for start in range(0, len(cells["name"]), CURVE_POINTS):
+                        name, values = cells["name"][start], cells[column][start : start + CURVE_POINTS]
+                        if self.is_withheld(result) or name in self.rejected[result.key]:
+                            values = (MISSING,) * CURVE_POINTS
+                        row = keys | {"name": name} | dict(zip(names[column], values, strict=True))
+                        tables[column].extend_formatted([row])
+            for column, (stem, _) in _PROFILES.items():
+                text = definitions.PROFILE[column][0]
+                described = {name: (f"Point {k} of 100. {text}", "mm") for k, name in enumerate(names[column], 1)}
+                self._write(f"desc-{stem}_profile", tables[column], described)
+
+    def _read_profile(self, result: Finished) -> dict[str, tuple[str, ...]]:
+        """By column, since it has thousands of rows."""
+        path = result.path("desc-sulci_profile.tsv")
+        with parsing(path, "one of sulcflow's tables"), path.open(encoding="utf-8", newline="") as stream:
+            columns = {column[0]: column[1:] for column in zip(*csv.reader(stream, delimiter="\t"), strict=True)}
+            if len(columns["name"]) % CURVE_POINTS:
+                raise ValueError("a profile is incomplete")
+        self._note_source(path)
+        return columns
+
+    def _write_quality(self) -> list[Row]:
+        """Worst first."""
+        rows: list[Row] = []
+        areas: dict[Identity, list[float]] = defaultdict(list)
+        for result, area in zip(
+            self.results, self.spread["hemisphere"].of("hemisphere", "cortex_area_mm2"), strict=True
+        ):
+            areas[result.key.scan].append(area)
+        for place, result in enumerate(self.results):
+            own = areas[result.key.scan]
+            difference = format_cell(abs(own[0] - own[1]) / np.mean(own) if len(own) == 2 else None)
+            for row in self._gather(result, "hemisphere_qc"):
+                del row["name"]
+                rows.append(self.keys(result.key) | row | {"side_difference": difference, "place": place})
+        names = [*definitions.QUALITY, "side_difference"]
+        worst, flags = rank_outliers({name: np.array([to_number(row.get(name)) for row in rows]) for name in names})
+        for row, z, found in zip(rows, worst, flags, strict=True):
+            row.update(worst_z=z, outlier=int(bool(found)) if found or np.isfinite(z) else None, flags=", ".join(found))
+        rows = [rows[index] for index in np.argsort(-worst, kind="stable")]
+        shown = ({name: cell for name, cell in row.items() if name != "place"} for row in rows)
+        self.write_rows("desc-hemisphere_qc", shown, definitions.QUALITY | definitions.OUTLIERS)
+        return rows
 
     def write_rows(self, stem: str, rows: Iterable[Row], columns: Columns) -> None:
         with growing_table(self.folder) as table:
             table.extend(rows)
-            self.write(stem, table, columns)
+            self._write(stem, table, columns)
 
-    def _about(self, cells: list[str]) -> list[str | None]:
-        """The participant's cells, for a row that starts with its subject and session."""
-        session = "" if cells[1] == MISSING else cells[1].removeprefix("ses-")
-        person = self.people.of(cells[0].removeprefix("sub-"), session) or {}
-        return [person.get(name) for name in self.people.columns]
-
-    def write_measures(self, name: str, columns: Columns) -> Distributions:
-        compared = {measure: (f"The asymmetry of {measure}: {ASYMMETRY}", "") for measure in sizes(list(columns))}
-        spread, folder = Distributions(PLOTTED.get(name, ())), self.folder
-        with growing_table(folder) as long, growing_table(folder) as wide, growing_table(folder) as sided:
-            for _, sides in groupby(self.results, key=lambda result: result.key[:2]):
-                rows = [row for result in sides for row in self.gather(result, f"{name}_morph")]
-                long.extend(rows)
-                if name != "hemisphere":  # which has a row per hemisphere already
-                    wide.extend(widen(rows, list(columns)))
-                sided.extend(asymmetry(rows, list(compared)))
-                spread.extend(rows)
-            wide_columns = {f"{part}_{measure}": text for part in spread.names for measure, text in columns.items()}
-            self.write(f"desc-{name}_morph", long, columns)
-            self.write(f"desc-{name}wide_morph", wide, wide_columns)
-            self.write(f"desc-{name}asymmetry_morph", sided, compared)
-        return spread
-
-    def write_profiles(self) -> None:
-        names = {str(place): f"depth{place:03}_mm" for place in range(1, 101)}
-        columns = {name: (f"Depth at point {place} of 100.", "mm") for place, name in names.items()}
-        with growing_table(self.folder) as table:
-            for result in self.results:
-                rows: dict[str, Row] = {}
-                for point in self.gather(result, "sulci_profile"):
-                    if point["name"] not in rows:
-                        rows[point["name"]] = {key: point[key] for key in (*KEYS, "name")}
-                    rows[point["name"]][names[point["position"]]] = point["depth_mm"]
-                table.extend(rows.values())
-            self.write("desc-sulci_profile", table, columns)
-
-    def write_quality(self) -> list[Row]:
-        """Worst first."""
-        rows = [row for result in self.results for row in self.gather(result, "hemisphere_qc")]
-        worst, flags = rank_outliers(
-            {name: np.array([to_number(row.get(name)) for row in rows]) for name in definitions.QUALITY}
+    def _write(self, stem: str, table: GrowingTable, columns: Columns, notes: dict[str, str] | None = None) -> None:
+        """With the participants' columns at the end. One whose name is taken gets ``participant_`` before it."""
+        if not table.columns:
+            return
+        added = {f"participant_{name}" if name in table.columns else name: name for name in self.people.columns}
+        covariates = lru_cache(maxsize=1)(self._covariates)  # a scan's rows come together
+        table.write(self.folder / f"{stem}.tsv", list(added), lambda cells: covariates(cells[0], cells[1]))
+        described = definitions.sidecar_columns(definitions.GROUP_KEYS | columns)
+        sidecar: dict[str, Any] = {name: described[name] for name in table.columns if name in described}
+        for column, note in (notes or {}).items():
+            sidecar.get(column, {})["Reliability"] = note
+        fallback = {"Description": "From the participants or sessions table."}
+        self._describe(
+            stem, sidecar | {new: fallback | self.people.descriptions.get(old, {}) for new, old in added.items()}
         )
-        for row, z, own in zip(rows, worst, flags, strict=True):
-            del row["name"]
-            row.update(worst_z=z, outlier=int(bool(own)) if own or np.isfinite(z) else None, flags=", ".join(own))
-        rows = [rows[index] for index in np.argsort(-worst, kind="stable")]
-        self.write_rows("desc-hemisphere_qc", rows, definitions.QUALITY | definitions.OUTLIERS)
-        return rows
+
+    def _describe(self, stem: str, columns: dict[str, Any]) -> None:
+        write_json(self.folder / f"{stem}.json", {"format_version": 1, **columns, "Provenance": self.provenance})
+
+    def _covariates(self, participant: str, session: str) -> list[str | None]:
+        person = self.people.of(participant.removeprefix("sub-"), "" if session == MISSING else session[4:]) or {}
+        return [person.get(name) for name in self.people.columns]

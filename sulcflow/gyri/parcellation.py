@@ -36,6 +36,7 @@ class Parcellation:
     names: tuple[str, ...]
     lobes: tuple[str, ...]  # each gyrus's lobe, or ""
     missing: tuple[str, ...]  # why each gyrus cannot be measured, or ""
+    notes: tuple[str, ...] = ()  # what a user should know about each, if anything about any
 
     def merged_into_lobes(self) -> "Parcellation":
         """The unions of the gyri of each lobe."""
@@ -43,7 +44,9 @@ class Parcellation:
         numbers = np.array([0] + [names.index(lobe) + 1 if lobe else 0 for lobe in self.lobes])
         gaps = [(lobe, name) for name, lobe, why in zip(self.names, self.lobes, self.missing, strict=True) if why]
         missing = tuple("; ".join(f"{name} is missing" for lobe, name in gaps if lobe == own) for own in names)
-        return Parcellation(numbers[self.labels], names, ("",) * len(names), missing)
+        remarks = list(zip(self.lobes, self.notes, strict=False))
+        notes = tuple("; ".join(dict.fromkeys(note for lobe, note in remarks if lobe == own and note)) for own in names)
+        return Parcellation(numbers[self.labels], names, ("",) * len(names), missing, notes)
 
 
 def parcellate(
@@ -75,14 +78,22 @@ def parcellate(
     labels = solver.spread(np.where(largest_pieces(surface, labels), labels, -1), domain=open_cortex)
     labels = solver.spread(labels, domain=cortex)
 
-    missing = []
+    missing = _why_missing(gyri, {name for name in used if not len(lines[name])}, labels)
+    return Parcellation(labels + 1, tuple(g.name for g in gyri), tuple(g.lobe for g in gyri), missing)
+
+
+def _why_missing(gyri: Sequence[Gyrus], absent: set[str], labels: Ints) -> tuple[str, ...]:
+    """Without a wall a gyrus's extent is wrong, and so is that of the gyri that share its other walls."""
+    reasons = []
     for index, gyrus in enumerate(gyri):
-        if absent := sorted(name for name in gyrus.sulci if not len(lines[name])):
-            # Its extent would be wrong without that wall, and a wrong number is worse than none.
-            missing.append(f"{', '.join(absent)} was not found")
+        beside = [other for other in gyri if other.sulci & absent and other.sulci & gyrus.sulci - {MEDIAL_WALL}]
+        if lacking := sorted(gyrus.sulci & absent):
+            reasons.append(f"{', '.join(lacking)} was not found")
+        elif not np.any(labels == index):
+            reasons.append("the zones of its sulci never meet")
         else:
-            missing.append("" if np.any(labels == index) else "the zones of its sulci never meet")
-    return Parcellation(labels + 1, tuple(g.name for g in gyri), tuple(g.lobe for g in gyri), tuple(missing))
+            reasons.append(f"it may reach into {beside[0].name}, which lacks a sulcus" if beside else "")
+    return tuple(reasons)
 
 
 def _owners(gyri: Sequence[Gyrus], names: list[str]) -> Ints:

@@ -1,5 +1,6 @@
 """What all interfaces share: a code digest in their hash, typed parameters, and the files passed between them."""
 
+import hashlib
 import os
 from dataclasses import fields
 from functools import lru_cache
@@ -12,13 +13,17 @@ from threadpoolctl import threadpool_limits
 
 from sulcflow.arrays import Floats
 from sulcflow.io.archive import load_record
+from sulcflow.io.files import sha256
+from sulcflow.io.fsaverage import read_fsaverage
 from sulcflow.io.manifest import model_digest
 from sulcflow.io.models import Model
+from sulcflow.io.suffixes import external_files, normal_side
 from sulcflow.io.surfaces import InputMesh
 from sulcflow.mesh.geodesics import FastMarching
 from sulcflow.mesh.surface import Surface
 from sulcflow.parameters import Parameters
 from sulcflow.space.description import Description
+from sulcflow.space.fsaverage import Registration
 from sulcflow.space.registration import Alignment, Correspondence
 from sulcflow.study.provenance import code_digest
 
@@ -54,6 +59,15 @@ def text(description: str, default: str = "") -> Any:
 class Inputs(BaseInterfaceInputSpec):
     code_digest = text("makes the cache notice changed code")
 
+    def get_hashval(self, hash_method: str | None = None) -> tuple[Any, str]:
+        """Also covers the files in which a GIFTI keeps its data."""
+        items, digest = super().get_hashval(hash_method)
+        paths = [
+            Path(value) for value in self.trait_get().values() if isinstance(value, str) and value.endswith(".gii")
+        ]
+        data = "".join(sha256(other) for path in paths for other in external_files(path))
+        return items, hashlib.md5((digest + data).encode()).hexdigest() if data else digest
+
 
 class MeshInputs(Inputs):
     mesh = required("from LoadSurface")
@@ -73,6 +87,10 @@ class SpaceInputs(MeshInputs):
     alignment = existing("from RegisterToTemplate")
 
 
+class FsaverageInputs(SpaceInputs):
+    registration = existing("from RegisterToFsaverage")
+
+
 class Outputs(TraitedSpec):
     warnings = traits.List(traits.Str, desc="what a user should know about this result")
 
@@ -86,6 +104,7 @@ class Step(SimpleInterface):
 
     input_spec: Any = Inputs
     output_spec: Any = FileOutput
+    memory_gb = 0.6  # a little over its process's peak on a mesh of 150,000 vertices
 
     def __init__(self, **inputs: Any) -> None:
         super().__init__(**inputs)
@@ -145,6 +164,18 @@ class Step(SimpleInterface):
     def link(self) -> Correspondence:
         return _link(self.mesh.surface, _version(self.inputs.description), _version(self.inputs.alignment))
 
+    @property
+    def registration(self) -> Registration:
+        return _registration(self.mesh.surface, _version(self.inputs.description), _version(self.inputs.registration))
+
+    @property
+    def side(self) -> str | None:
+        """The side that the user or the mesh's file states, or else the one that a well-fitting shape shows."""
+        given = self.inputs.trait_get()
+        stated = normal_side(given.get("side") or "") or (self.mesh.side if given.get("mesh") else "")
+        alignment = self.record("alignment", Alignment) if given.get("alignment") and not stated else None
+        return stated or (alignment.hemisphere if alignment and alignment.fits_well else None)
+
 
 def save_array(path: Path, values: Floats) -> Path:
     np.save(path, values.astype(np.float32) if values.dtype == np.float64 else values)
@@ -171,3 +202,10 @@ def _link(surface: Surface, description: tuple[str, int], alignment: tuple[str, 
     return Correspondence(
         surface, load_record(description[0], Description).sphere, load_record(alignment[0], Alignment)
     )
+
+
+@lru_cache(maxsize=1)
+def _registration(surface: Surface, description: tuple[str, int], registration: tuple[str, int]) -> Registration:
+    alignment = load_record(registration[0], Alignment)
+    places = read_fsaverage(alignment.hemisphere).target.places
+    return Registration(surface, load_record(description[0], Description).sphere, alignment, places)

@@ -11,7 +11,7 @@ from nipype.interfaces.base import traits
 from sulcflow.arrays import Ints
 from sulcflow.hemisphere import Registered
 from sulcflow.interfaces.base import Inputs, MeshInputs, ModelInputs, Step, files, required, text
-from sulcflow.io.curves import read_vertex_lines
+from sulcflow.interfaces.sulci import read_true_curves
 from sulcflow.io.files import write_json
 from sulcflow.io.tables import write_table
 from sulcflow.io.text import read_json
@@ -45,7 +45,8 @@ class ScoreHemisphere(Step):
 
     def compute(self, folder: Path) -> Path:
         model, surface, description = self.model, self.mesh.surface, self.record("description", Description)
-        hemisphere = Registered(Correspondence(surface, description.sphere, align(description, model.template)), model)
+        link = Correspondence(surface, description.sphere, align(description, model.template, side=self.side))
+        hemisphere = Registered(link, model, description=description)
         labels, names = read_annotation(self.path("annotation"), len(self.mesh.from_input))
         regions = list(dict.fromkeys([*model.labeling.regions, *names]))
         truth = renumber(labels[self.mesh.to_input], names, regions)
@@ -65,7 +66,7 @@ class ScoreHemisphere(Step):
     def _score_sulci(self, hemisphere: Registered, truth: Ints, regions: list[str]) -> list[dict[str, Any]]:
         protocol, link, scene = self.model.protocol, hemisphere.link, hemisphere.scene
         grid_points, vertices = link.grid_on_mesh.sample(link.surface.vertices), link.surface.vertices
-        given = [line for path in self.inputs.curves for line in read_vertex_lines(Path(path), self.mesh)]
+        given = [line for path in self.inputs.curves for line in read_true_curves(Path(path), self.mesh)]
         derived = curves_on_grid(scene.solver, link.alignment, link.labels_to_grid(truth), regions, protocol)
         references, extra = {}, {}
         for sulcus, chain, space in zip(protocol.sulci, derived, hemisphere.spaces, strict=True):
@@ -82,8 +83,10 @@ class ScoreHemisphere(Step):
             references[sulcus.name], extra[sulcus.name] = reference, {"reference": kind, "best_candidate_mm": best}
         return [
             {"detection": detection} | row | extra[row["name"]]
-            for detection in ("joint", "independent")
-            for row in score_sulci(hemisphere.sulci(detection=detection), references)
+            for detection in ("joint", "independent", *(["paper"] if self.model.names_folds else []))
+            for row in score_sulci(
+                [own for own in hemisphere.sulci(detection=detection) if own.name in references], references
+            )
         ]
 
 

@@ -6,19 +6,24 @@ from typing import Any
 import numpy as np
 from nipype.interfaces.base import Directory
 
-from sulcflow.arrays import mask_of
+from sulcflow.arrays import mask_of, unit
 from sulcflow.gyri import Parcellation
-from sulcflow.interfaces.base import MeshInputs, Outputs, SpaceInputs, Step, existing, required, text
+from sulcflow.interfaces.base import MeshInputs, ModelInputs, Outputs, SpaceInputs, Step, existing, required, text
+from sulcflow.io.colours import region_colours, sulcus_colours
 from sulcflow.io.curves import read_curves, read_sulci, sulcus_entry
+from sulcflow.io.files import write_json
 from sulcflow.io.vertex_data import UNKNOWN
-from sulcflow.io.volumes import read_segmentation
+from sulcflow.io.volumes import read_volume_data
 from sulcflow.mesh.borders import trace_borders
 from sulcflow.mesh.chains import length_of, smooth_points
-from sulcflow.scn.labeling import Labeling
+from sulcflow.scn.labeling import Labeling, shape_scores
 from sulcflow.skeleton import Skeleton
 from sulcflow.skeleton.branches import split_into_branches
-from sulcflow.space.registration import Alignment
+from sulcflow.space.description import POSITION
+from sulcflow.space.locate import Locator
+from sulcflow.space.registration import Alignment, sample
 from sulcflow.study.results import Results
+from sulcflow.sulci.tracing import ABSENT
 
 
 class _ExportOutputs(Outputs):
@@ -38,17 +43,9 @@ class Export(Step):
         self.export(Results(folder / "results", self.side))
         return {"results": folder / "results"}
 
-    @property
-    def side(self) -> str | None:
-        """The stated side, or else the one that a well-fitting shape shows."""
-        if getattr(self.inputs, "side", ""):
-            return str(self.inputs.side)
-        alignment = self.optional("alignment", Alignment) if hasattr(self.inputs, "side") else None
-        return alignment.hemisphere if alignment and alignment.fits_well else None
-
 
 class SideInputs(MeshInputs):
-    side = text("L or R, if it is stated")
+    side = text("L or R, or lh or rh, if it is stated")
     alignment = existing("from RegisterToTemplate, for the side")
 
 
@@ -73,7 +70,7 @@ class ExportSkeletons(Export):
     def export(self, results: Results) -> None:
         mesh, curvature, depth = self.mesh, self.array("curvature"), self.array("depth")
         folds = np.where(self.array("sulcal"), 1, 2) * self.array("cortex")
-        results.labels(
+        results.parcels(
             mesh, "folds", folds, [UNKNOWN, "sulcal", "gyral"], "Sulcal and gyral regions; 0 on the medial wall."
         )
         results.overlay(mesh, "curvature", curvature, "Mean curvature, positive on gyri.", "1/mm")
@@ -101,7 +98,7 @@ class ExportSkeletons(Export):
                 )
             numbers = skeleton.numbers(mesh.surface.n_vertices)
             names = [UNKNOWN, *(str(curve["name"]) for curve in curves)]
-            results.labels(mesh, name, numbers, names, f"Branch numbers of the {kind} skeleton; 0 off it.", annot=False)
+            results.labels(mesh, name, numbers, names, f"Branch numbers of the {kind} skeleton; 0 off it.")
             results.label(mesh, name, np.flatnonzero(numbers))
             results.curves(mesh, name, curves)
 
@@ -117,27 +114,31 @@ class ExportSulci(Export):
 
     def export(self, results: Results) -> None:
         mesh, link, sulci = self.mesh, self.link, read_sulci(self.path("sulci"))
-        labels, on_grid, curves = np.zeros(mesh.surface.n_vertices, dtype=int), link.mesh_on_grid.nearest, []
+        lines, folds = np.zeros((2, mesh.surface.n_vertices), dtype=int)
+        on_grid, curves = link.mesh_on_grid.nearest, []
         for number, sulcus in enumerate(sulci, 1):
-            labels[sulcus.vertices] = number
-            curves.append(sulcus_entry(sulcus) | {"template_vertices": np.unique(on_grid[sulcus.vertices])})
-            if sulcus.missing:
-                self.warn(f"The sulcus {sulcus.name} is missing: {sulcus.missing}.")
-            else:
+            lines[sulcus.vertices], folds[sulcus.banks] = number, number
+            entry = {
+                key: value
+                for key, value in sulcus_entry(sulcus).items()
+                if key not in ("banks", "expected", "direction")
+            }
+            entry["fundi"] = [mesh.to_input[chain] for chain in sulcus.fundi]
+            curves.append(entry | {"template_vertices": np.unique(on_grid[sulcus.vertices])})
+            if not sulcus.missing:
                 results.label(mesh, sulcus.name, sulcus.vertices)
+            elif sulcus.missing != ABSENT:
+                self.warn(f"The sulcus {sulcus.name} is missing: {sulcus.missing}.")
         results.curves(mesh, "sulci", curves, template_fit=link.alignment.fit)
-        results.labels(
-            mesh,
-            "sulci",
-            labels,
-            [UNKNOWN, *(sulcus.name for sulcus in sulci)],
-            "The vertices of each named sulcus.",
-            annot=False,
-        )
+        names = [UNKNOWN, *(sulcus.name for sulcus in sulci)]
+        colours = sulcus_colours(names[1:])
+        results.labels(mesh, "sulci", lines, names, "The main line of each named sulcus.", colours)
+        results.parcels(mesh, "sulcalfolds", folds, names, "The banks of each named sulcus.", colours)
 
 
-class _RegionInputs(SideInputs):
+class _RegionInputs(SideInputs, SpaceInputs, ModelInputs):
     labeling = required("from LabelRegions")
+    landmarks = existing("from FitNetwork, if the regions are the network's")
 
 
 class ExportRegions(Export):
@@ -147,7 +148,8 @@ class ExportRegions(Export):
 
     def export(self, results: Results) -> None:
         mesh, labeling = self.mesh, self.record("labeling", Labeling)
-        results.labels(mesh, "scn", labeling.labels, labeling.regions, "Model-labelled regions.")
+        colours = region_colours(labeling.regions)
+        results.parcels(mesh, "scn", labeling.labels, labeling.regions, "Model-labelled regions.", colours)
         curves = []
         for border in trace_borders(mesh.surface, labeling.labels):
             fresh = np.diff(border.crossed[:, 0], prepend=-1) != 0
@@ -157,6 +159,33 @@ class ExportRegions(Export):
                 {"name": "|".join(sides), "regions": sides, "vertices": border.crossed[fresh, 0], "points": points}
             )
         results.curves(mesh, "scn", curves, template_fit=self.record("alignment", Alignment).fit)
+        if self.has("landmarks"):
+            self._export_network(results)
+
+    def _export_network(self, results: Results) -> None:
+        mesh, link, model, landmarks = self.mesh, self.link, self.model.labeling, self.array("landmarks")
+        network, alignment = model.network, link.alignment
+        found = Locator(mesh.surface, link.sphere).locate(unit(sample(alignment.warp, landmarks)) @ alignment.rotation)
+        numbers = network.curves(np.arange(len(landmarks)))
+        junctions = np.unique(network.junctions, return_inverse=True)[1].reshape(-1, 2)
+        ends = np.array([own[[0, -1]] for own in numbers])
+        content = {
+            "format_version": 1,
+            "frame": mesh.frame,
+            "units": "mm",
+            "landmarks": {
+                "vertices": mesh.to_input[found.nearest],
+                "points": mesh.flip(found.sample(mesh.surface.vertices)).round(3),
+                "standard_points": sample(alignment.features[:, POSITION], landmarks).round(2),
+            },
+            "junctions": [{"landmarks": ends[junctions == number]} for number in range(junctions.max() + 1)],
+            "curves": [
+                {"regions": [model.regions[side] for side in sides], "junctions": meeting, "landmarks": own}
+                for sides, meeting, own in zip(network.sides, junctions, numbers, strict=True)
+            ],
+            "shape_scores_mm": shape_scores(alignment, model, landmarks).round(4),
+        }
+        write_json(results.folder / "desc-scn_network.json", content, compact=True)
 
 
 class _GyriInputs(SideInputs):
@@ -172,15 +201,14 @@ class ExportGyri(Export):
 
     def export(self, results: Results) -> None:
         mesh, gyri = self.mesh, self.record("gyri", Parcellation)
-        results.labels(
+        results.parcels(
             mesh, "gyri", gyri.labels, [UNKNOWN, *gyri.names], "Gyri between pairs of sulci; 0 on the medial wall."
         )
         if (lobes := gyri.merged_into_lobes()).names:
-            results.labels(mesh, "lobes", lobes.labels, [UNKNOWN, *lobes.names], "Unions of gyri.")
+            results.parcels(mesh, "lobes", lobes.labels, [UNKNOWN, *lobes.names], "Unions of gyri.")
         if self.has("ribbon_labels"):
-            ribbon = read_segmentation(self.path("ribbon_labels"))
             results.volume(
-                "seg-ribbon_dseg", ribbon.labels.astype(np.int16), ribbon.grid.affine, "The gyri in the grey matter."
+                "seg-ribbon_dseg", *read_volume_data(self.path("ribbon_labels")), "The gyri in the grey matter."
             )
             results.lookup_table("seg-ribbon_dseg", gyri.names)
         if self.has("lines"):

@@ -1,28 +1,43 @@
 """Interfaces of the Voronoi parcellation."""
 
+import os
 from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
-from nipype.interfaces.base import traits
+from nipype.interfaces.base import File, InputMultiObject, isdefined
 
 from sulcflow.errors import InputError, about
 from sulcflow.gyri import Parcellation, Projector, parcellate
-from sulcflow.gyri.ribbon import label_ribbon
-from sulcflow.interfaces.base import MeshInputs, Step, files, parameter, required, text
+from sulcflow.gyri.parcellation import MEDIAL_WALL
+from sulcflow.gyri.ribbon import RibbonOwners, find_owners
+from sulcflow.interfaces.base import MeshInputs, Step, existing, files, parameter, required, text
 from sulcflow.io.archive import save_record
+from sulcflow.io.belonging import read_ribbon
 from sulcflow.io.curves import holds_voxels, read_curves, read_vertex_lines, read_voxel_sulci, write_curves
 from sulcflow.io.definitions import read_gyri
-from sulcflow.io.volumes import GREY_MATTER, read_segmentation, select_object, write_volume
+from sulcflow.io.manifest import DEFAULT_GYRI, GYRI_OF_CURVES
+from sulcflow.io.suffixes import names_tables
+from sulcflow.io.surfaces import InputMesh
+from sulcflow.io.volumes import write_volume
 
 
 class _CollectInputs(MeshInputs):
-    sources = files("curves files, .label files, or bottom voxels", mandatory=True)
-    source_names = text("the files' names, which can name sulci and so belong in the hash")
-    names_tables = files("the tables beside label volumes")
+    sources = InputMultiObject(File(exists=True), desc="curves files, .label files, or bottom voxels; else no result")
+    source_names = text("the files' names, which can name sulci and so belong in the hash; follows `sources`")
+    names_tables = files("the tables beside label volumes; follows `sources`")
     projection = parameter("projection")
     curvature_weight_mm2 = parameter("curvature_weight_mm2")
     depth_weight = parameter("depth_weight")
+
+    def _sources_changed(self) -> None:
+        if isdefined(self.sources):
+            paths = list(map(Path, self.sources))
+            self.source_names = "/".join(path.name for path in paths)
+            self.names_tables = list(map(str, names_tables(paths)))
 
 
 class CollectSulci(Step):
@@ -30,14 +45,16 @@ class CollectSulci(Step):
 
     input_spec = _CollectInputs
 
-    def compute(self, folder: Path) -> Path:
+    def compute(self, folder: Path) -> Path | None:
+        if not self.inputs.sources:
+            return None
         projector = Projector(self.solver, **self.settings("projection", "curvature_weight_mm2", "depth_weight"))
         lines = []
         for path in map(Path, self.inputs.sources):
             if not holds_voxels(path):
                 lines += read_vertex_lines(path, self.mesh)
                 continue
-            sulci = read_voxel_sulci(path, self.mesh.to_scanner)
+            sulci = read_voxel_sulci(path, self.mesh)
             if not sulci:
                 raise InputError(f"{path}: it holds no sulcus. Pass a curves file, or a file of bottom voxels.")
             with about(path):
@@ -51,48 +68,72 @@ class CollectSulci(Step):
 
 
 class _ParcellateInputs(MeshInputs):
-    sulci = required("from DetectSulci or CollectSulci")
+    sulci = existing("from DetectSulci or CollectSulci")
+    lines = existing("from CollectSulci; takes the place of `sulci`")
     cortex = required("from FindCortex")
     definitions = required("the table of gyri")
 
 
 class ParcellateGyri(Step):
-    """The gyri between pairs of sulci."""
+    """The gyri between pairs of sulci. The atlas's course stands in for a sulcus that is missing."""
 
     input_spec = _ParcellateInputs
 
     def compute(self, folder: Path) -> Path:
-        pieces = defaultdict(list)
-        for curve in read_curves(self.path("sulci")):
-            pieces[curve["name"]].append(curve["vertices"])
+        pieces, bridged = defaultdict(list), set()
+        for curve in read_curves(self.path("lines" if self.has("lines") else "sulci")):
+            if curve.get("expected"):
+                bridged.add(curve["name"])
+            pieces[curve["name"]].append(np.array(curve.get("expected") or curve["vertices"], dtype=int))
         sulci = {name: np.concatenate(parts) for name, parts in pieces.items()}
-        result = parcellate(self.solver, sulci, read_gyri(self.path("definitions"), sulci), cortex=self.array("cortex"))
+        gyri = read_gyri(self._definitions(sulci), sulci)
+        result = parcellate(self.solver, sulci, gyri, cortex=self.array("cortex"))
         self.warn(
             *(f"The gyrus {name} is n/a: {why}." for name, why in zip(result.names, result.missing, strict=True) if why)
         )
-        return save_record(folder / "gyri.npz", result)
+        notes = [
+            "; ".join(f"{name} was bridged from the atlas" for name in sorted(own.sulci & bridged)) for own in gyri
+        ]
+        return save_record(folder / "gyri.npz", replace(result, notes=tuple(notes)))
+
+    def _definitions(self, sulci: Collection[str]) -> Path:
+        """The default gyri have a second definition, by the 16 sulci that a model of curves knows."""
+        path = self.path("definitions")
+        if path.read_bytes() != DEFAULT_GYRI.read_bytes():
+            return path
+        needed = set().union(*(gyrus.sulci for gyrus in read_gyri(path)))
+        return path if needed <= {*sulci, MEDIAL_WALL} else GYRI_OF_CURVES
 
 
 class _RibbonInputs(MeshInputs):
     gyri = required("from ParcellateGyri")
-    ribbon = required("FreeSurfer's ribbon.mgz")
-    side = traits.Enum("L", "R", mandatory=True)
+    ribbon = existing("FreeSurfer's ribbon.mgz; without it there is no result")
+    side = text("L or R, or lh or rh, if it is stated")
+    alignment = existing("from RegisterToTemplate, for the side")
 
 
 class LabelRibbon(Step):
     """The gyri in the grey matter."""
 
     input_spec = _RibbonInputs
+    memory_gb = 0.9
 
-    def compute(self, folder: Path) -> Path:
-        path = self.path("ribbon")
-        volume = read_segmentation(path)
-        grey = select_object(path, volume, [GREY_MATTER[self.inputs.side]])
-        with about(path):
-            labels = label_ribbon(
-                self.mesh.surface,
-                self.record("gyri", Parcellation).labels,
-                grey,
-                volume.grid.to_mesh(self.mesh.to_scanner),
-            )
-        return write_volume(folder / "ribbon.nii.gz", labels.astype(np.int16), volume.grid.affine)
+    def compute(self, folder: Path) -> Path | None:
+        if not self.has("ribbon"):
+            return None
+        owners = ribbon_owners(self)
+        labels = owners.volume(self.record("gyri", Parcellation).labels)
+        return write_volume(folder / "ribbon.nii.gz", labels, owners.affine)
+
+
+def ribbon_owners(step: Step) -> RibbonOwners:
+    """Of a step that has the inputs ``mesh`` and ``ribbon``."""
+    if not step.side:
+        raise InputError(f"{step.inputs.ribbon}: it holds both hemispheres, and this one's side is unknown. State it.")
+    return _owners(step.mesh, step.inputs.ribbon, os.stat(step.inputs.ribbon).st_ctime_ns, step.side)
+
+
+@lru_cache(maxsize=1)  # the gyri and the atlases ask for the same
+def _owners(mesh: InputMesh, path: str, changed: int, side: str) -> RibbonOwners:
+    grey, grid = read_ribbon(Path(path), mesh, side)
+    return find_owners(mesh.surface, grey, grid.to_mesh(mesh.to_scanner), grid.affine)

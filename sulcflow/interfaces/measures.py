@@ -1,88 +1,168 @@
 """Interfaces that measure a hemisphere and score its quality."""
 
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
+from nipype.interfaces.base import Directory
 
-from sulcflow.arrays import Floats
-from sulcflow.errors import InputError
+from sulcflow.arrays import Floats, Mask, mask_of
 from sulcflow.gyri import Parcellation
-from sulcflow.interfaces.base import MeshInputs, ModelInputs, existing
-from sulcflow.interfaces.export import Export, FoldInputs
+from sulcflow.interfaces.base import FsaverageInputs, ModelInputs, Step, existing, files
+from sulcflow.interfaces.export import Export, FoldInputs, SideInputs
+from sulcflow.io.belonging import read_thickness
 from sulcflow.io.curves import read_sulci
+from sulcflow.io.fsaverage import MAP_LEVEL, MAPS_STEM, CarriedAtlas, read_fsaverage, sphere_points
+from sulcflow.io.label_files import write_shape_gifti
+from sulcflow.io.manifest import reliability_notes
+from sulcflow.io.mesh_formats import read_mesh
+from sulcflow.io.protocol import read_nomenclature
+from sulcflow.io.stats_files import write_stats
 from sulcflow.io.surfaces import read_pial
-from sulcflow.io.vertex_data import read_overlay
-from sulcflow.io.volumes import read_segmentation
+from sulcflow.io.text import read_json
+from sulcflow.io.vertex_data import UNKNOWN
+from sulcflow.io.volumes import Grid, read_volume_data
 from sulcflow.measures import definitions
-from sulcflow.measures.anatomy import Anatomy, finish_row
-from sulcflow.measures.quality import score_quality
-from sulcflow.measures.regions import measure_gyri, measure_hemisphere, measure_labeling
-from sulcflow.measures.sulci import depth_profile, measure_sulci
+from sulcflow.measures.anatomy import POOR_FIT_NOTE, Anatomy, Missing, Row, finish_row, withhold
+from sulcflow.measures.freesurfer_stats import AnatomicalStats
+from sulcflow.measures.misfit import AFFECTED_SHARE, failed_cortex, local_misfit
+from sulcflow.measures.quality import count_handles, score_shape, score_sulci
+from sulcflow.measures.regions import measure_atlas, measure_gyri, measure_hemisphere, measure_labeling
+from sulcflow.measures.sulci import measure_sulci, sulci_of_pits
 from sulcflow.scn.labeling import Labeling
 from sulcflow.skeleton import Skeleton
+from sulcflow.space.description import Description
 from sulcflow.space.registration import Alignment
 from sulcflow.study.results import Results
+from sulcflow.sulci.tracing import Sulcus
+
+_FAILED = "the cortex here is unlike that of any sound brain"
 
 
-class _NamedInputs(MeshInputs):
+class _NamedInputs(SideInputs, FsaverageInputs):
     sulci = existing("from DetectSulci")
     labeling = existing("from LabelRegions")
-    alignment = existing("from RegisterToTemplate")
 
 
 class _MeasureInputs(_NamedInputs, FoldInputs):
     pial = existing("the pial surface")
     thickness = existing("the thickness overlay")
     gyri = existing("from ParcellateGyri")
+    lines = existing("from CollectSulci, if the gyri lie between the user's sulci")
     ribbon_labels = existing("from LabelRibbon")
+    atlases = files("from CarryAtlases", usedefault=True)
+
+
+class _Table(NamedTuple):
+    name: str
+    rows: list[Row]
+    extents: list[Mask]  # the vertices of each row
+    is_modelled: bool = True  # whether it rests on the registration
 
 
 class MeasureHemisphere(Export):
-    """The morphometry tables of whatever was computed."""
+    """The morphometry tables of whatever was computed, the sulcal pits, and the maps on fsaverage."""
 
     input_spec = _MeasureInputs
+    memory_gb = 0.9
 
     def export(self, results: Results) -> None:
-        anatomy = self._anatomy()
-        tables: dict[str, list[dict[str, Any]]] = {
-            "hemisphere": [finish_row("hemisphere", measure_hemisphere(anatomy))]
-        }
-        if self.has("sulci"):
-            sulci = read_sulci(self.path("sulci"))
-            tables["sulci"] = measure_sulci(anatomy, self.solver, sulci)
-            profiles = [
-                {"name": sulcus.name, "position": place + 1, "depth_mm": depth}
-                for sulcus in sulci
-                for place, depth in enumerate(depth_profile(anatomy, sulcus))
-            ]
-            results.table("desc-sulci_profile", profiles, definitions.sidecar_columns(definitions.PROFILE))
-        if self.has("labeling"):
-            tables["scn"] = measure_labeling(anatomy, self.record("labeling", Labeling))
-        if self.has("gyri"):
-            gyri, volumes = self.record("gyri", Parcellation), self._ribbon_volumes()
-            tables["gyri"], tables["lobes"] = measure_gyri(anatomy, gyri, volumes)
-        alignment = self.optional("alignment", Alignment)
-        if alignment and not alignment.fits_well:
-            modelled = ("scn", "sulci", "gyri", "lobes") if self.has("sulci") else ("scn",)
-            for row in (row for name in modelled for row in tables.get(name, [])):
-                row["notes"] = "; ".join(filter(None, ["the shape fits the template badly", row["notes"]]))
-                if "confidence" in row:  # it is calibrated on sound brains, and can stay high on such a shape
-                    row["confidence"] = np.nan
-        for name, rows in tables.items():
-            if rows:
-                results.table(
-                    f"desc-{name}_morph", rows, definitions.sidecar_columns(definitions.TABLES[name]), stats=name
-                )
+        anatomy, alignment = self._anatomy(), self.optional("alignment", Alignment)
+        sulci = read_sulci(self.path("sulci")) if self.has("sulci") else []
+        stats, failed = AnatomicalStats(anatomy), _failed_vertices(self)
+        profiles: list[Row] = []
+        for name, rows, extents, is_modelled in self._tables(anatomy, sulci, profiles):
+            for index, extent in enumerate(extents if is_modelled else ()):
+                if alignment and not alignment.fits_well:
+                    rows[index]["notes"] = POOR_FIT_NOTE
+                elif extent.any() and failed[extent].mean() > AFFECTED_SHARE:
+                    rows[index] = withhold(rows[index], _FAILED)
+            is_measured = [not isinstance(next(v for k, v in row.items() if k != "name"), Missing) for row in rows]
+            theirs = [stats.of(extent) if is_kept else {} for extent, is_kept in zip(extents, is_measured, strict=True)]
+            rows = list(map(finish_row, rows))
+            if withheld := [row["name"] for row in rows if _FAILED in row["notes"]]:
+                self.warn(f"In the table {name}, {', '.join(withheld)} are n/a: {_FAILED}. Check the surface.")
+            if name == "sulci":
+                self._export_profiles(results, profiles, withheld)
+            columns = definitions.sidecar_columns(definitions.TABLES.get(name, definitions.REGIONS))
+            for column, note in reliability_notes(name).items():
+                columns[column]["Reliability"] = note
+            results.table(f"desc-{name}_morph", rows, columns)
+            path = results.freesurfer("stats", f"{name}.stats")
+            write_stats(path, rows, theirs, stats.of(anatomy.cortex), results.side)
+        self._export_pits(results, anatomy, sulci)
+        self._export_maps(results, anatomy, sulci, failed)
+
+    def _tables(self, anatomy: Anatomy, sulci: Sequence[Sulcus], profiles: list[Row]) -> Iterator[_Table]:
+        yield _Table("hemisphere", [measure_hemisphere(anatomy)], [anatomy.cortex], is_modelled=False)
+        if sulci:
+            first_banks = {entry.name: entry.first_bank_side for entry in read_nomenclature()}
+            rows, points = measure_sulci(anatomy, sulci, first_banks)
+            profiles += points
+            yield _Table("sulci", rows, [mask_of(sulcus.banks, len(anatomy.cortex)) for sulcus in sulci])
+        if labeling := self.optional("labeling", Labeling):
+            extents = [labeling.labels == label for label in range(1, len(labeling.regions))]
+            yield _Table("scn", measure_labeling(anatomy, labeling), extents)
+        if gyri := self.optional("gyri", Parcellation):
+            tables = measure_gyri(anatomy, gyri, self._ribbon_volumes())
+            for name, rows, parts in zip(("gyri", "lobes"), tables, (gyri, gyri.merged_into_lobes()), strict=True):
+                if rows:
+                    extents = [parts.labels == number + 1 for number in range(len(rows))]
+                    yield _Table(name, rows, extents, is_modelled=not self.has("lines"))
+        for atlas in self.records("atlases", CarriedAtlas):
+            rows = measure_atlas(anatomy, atlas.labels, atlas.names, atlas.listed.tolist())
+            yield _Table(atlas.name, rows, [atlas.labels == label for label in atlas.listed])
+
+    def _export_profiles(self, results: Results, profiles: list[Row], withheld: list[str]) -> None:
+        blank = dict.fromkeys(list(definitions.PROFILE)[1:], np.nan)
+        rows = [point | blank if point["name"] in withheld else point for point in profiles]
+        results.table("desc-sulci_profile", rows, definitions.sidecar_columns(definitions.PROFILE))
+
+    def _export_pits(self, results: Results, anatomy: Anatomy, sulci: Sequence[Sulcus]) -> None:
+        mesh, pits = self.mesh, anatomy.pits
+        names = [f"pit_{number + 1}" for number in range(len(pits.vertices))]
+        areas = np.bincount(pits.basins, mesh.surface.vertex_areas)[1:]
+        rows = [
+            {"name": name, "vertex": mesh.to_input[vertex]}
+            | dict(zip("xyz", mesh.flip(mesh.surface.vertices[vertex]), strict=True))
+            | {
+                "depth_mm": anatomy.depth[vertex],
+                "basin_area_mm2": area,
+                "sulcus": sulci[own].name if own >= 0 else None,
+            }
+            for name, vertex, area, own in zip(names, pits.vertices, areas, sulci_of_pits(anatomy, sulci), strict=True)
+        ]
+        results.table("desc-pits_points", rows, definitions.sidecar_columns(definitions.PITS))
+        results.labels(mesh, "basins", pits.basins, [UNKNOWN, *names], "The basin of each sulcal pit.")
+
+    def _export_maps(self, results: Results, anatomy: Anatomy, sulci: Sequence[Sulcus], failed: Mask) -> None:
+        mesh, index = self.mesh, anatomy.local_gyrification
+        results.overlay(mesh, "geodesicdepth", anatomy.geodesic_depth, "Distance along the surface to the hull.", "mm")
+        maps = {"depth": anatomy.depth, "thickness": anatomy.thickness}
+        if not isinstance(index, Missing):
+            maps["gyrification"] = index = np.where(anatomy.cortex, index, np.nan)
+            results.overlay(mesh, "gyrification", index, definitions.REGIONS["local_gyrification"][0])
+        if not self.has("registration"):
+            return
+        found, is_sound = self.registration.locate(sphere_points(MAP_LEVEL)), anatomy.cortex & ~failed
+        carried = {name: found.sample(np.where(is_sound, own, np.nan)) for name, own in maps.items() if own is not None}
+        numbers = np.zeros(len(is_sound))
+        for number, sulcus in enumerate(sulci, 1):
+            numbers[sulcus.banks] = number
+        carried["sulcus"] = np.where(failed, np.nan, numbers)[found.nearest]
+        pits = self.registration.positions[anatomy.pits.vertices[is_sound[anatomy.pits.vertices]]]
+        carried["pits"] = np.bincount((pits @ sphere_points(MAP_LEVEL).T).argmax(1), minlength=len(found.faces))
+        # Smooth maps compress badly in all their digits.
+        write_shape_gifti(
+            results.folder / f"{MAPS_STEM}.shape.gii",
+            {k: v.astype(np.float16) for k, v in carried.items()},
+            results.side,
+        )
+        description = "On fsaverage6, NaN off the cortex. sulcus counts in Sulci from 1; pits is 1 at each sulcal pit."
+        results.sidecar(MAPS_STEM, description, Sulci=[sulcus.name for sulcus in sulci])
 
     def _anatomy(self) -> Anatomy:
-        mesh, thickness = self.mesh, None
-        if self.has("thickness"):
-            thickness = read_overlay(self.path("thickness"), len(mesh.from_input))[mesh.to_input]
-            if not 0.2 < np.median(thickness) < 10:
-                raise InputError(
-                    f"{self.inputs.thickness}: its median is {np.median(thickness):.3g}. "
-                    "Pass the cortical thickness in mm."
-                )
+        mesh, alignment = self.mesh, self.optional("alignment", Alignment)
         return Anatomy(
             mesh.surface,
             curvature=self.array("curvature"),
@@ -92,18 +172,34 @@ class MeasureHemisphere(Export):
             sulcal_skeleton=self.record("sulcal_skeleton", Skeleton),
             gyral_skeleton=self.record("gyral_skeleton", Skeleton),
             pial=read_pial(self.path("pial"), mesh) if self.has("pial") else None,
-            given_thickness=thickness,
+            given_thickness=read_thickness(self.path("thickness"), mesh) if self.has("thickness") else None,
+            pose=alignment.pose(self.record("description", Description)) if alignment else None,
         )
 
     def _ribbon_volumes(self) -> Floats | None:
         if not self.has("ribbon_labels"):
             return None
-        ribbon = read_segmentation(self.path("ribbon_labels"))
-        return np.bincount(ribbon.labels[ribbon.labels > 0]) * ribbon.grid.spacing.prod()
+        labels, affine = read_volume_data(self.path("ribbon_labels"))
+        return np.bincount(labels[labels > 0]) * Grid(labels.shape, affine).spacing.prod()
+
+
+def _misfit(step: Step) -> tuple[Floats, Mask]:
+    """On the grid: the local misfit, and the cortex that has failed by it."""
+    alignment = step.registration.alignment
+    target = read_fsaverage(alignment.hemisphere).target
+    misfit = local_misfit(alignment, target.template) * read_fsaverage(alignment.hemisphere).is_cortex
+    return misfit, failed_cortex(alignment, misfit)
+
+
+def _failed_vertices(step: Step) -> Mask:
+    if not step.has("registration"):
+        return np.zeros(step.mesh.surface.n_vertices, dtype=bool)
+    return _misfit(step)[1][step.registration.mesh_on_grid.nearest]
 
 
 class _QualityInputs(_NamedInputs, ModelInputs):
-    pass
+    reconstruction = Directory(exists=True, desc="from ReconstructSurfaces")
+    uncorrected = existing("recon-all's orig.nofix")
 
 
 class ScoreQuality(Export):
@@ -112,9 +208,24 @@ class ScoreQuality(Export):
     input_spec = _QualityInputs
 
     def export(self, results: Results) -> None:
-        sulci = read_sulci(self.path("sulci")) if self.has("sulci") else []
-        alignment, labeling = self.optional("alignment", Alignment), self.optional("labeling", Labeling)
-        row = score_quality(self.mesh.surface, alignment, labeling, sulci, self.model.protocol if sulci else None)
-        results.table(
-            "desc-hemisphere_qc", [finish_row("hemisphere", row)], definitions.sidecar_columns(definitions.QUALITY)
-        )
+        surface, labeling = self.mesh.surface, self.optional("labeling", Labeling)
+        row: dict[str, Any] = {"name": "hemisphere"}
+        row |= dict.fromkeys(definitions.QUALITY, Missing("its workflow did not run"))
+        row |= zip(("euler_number", "components", "holes", "handles"), self.mesh.topology, strict=True)
+        row |= dict.fromkeys(("corrected_handles", "corrected_volume_mm3"), Missing("the input does not tell"))
+        if self.has("reconstruction"):
+            row |= read_json(self.path("reconstruction") / "white.json")["Topology"]
+        elif self.has("uncorrected"):
+            row["corrected_handles"] = count_handles(read_mesh(self.path("uncorrected")).faces)
+        if labeling:
+            row["label_confidence"] = np.nan_to_num(labeling.confidence[1:]).mean()
+        if self.has("sulci"):
+            row |= score_sulci(surface, read_sulci(self.path("sulci")), labeling, self.model.protocol)
+        if alignment := self.optional("alignment", Alignment):
+            row |= score_shape(alignment)
+            if not alignment.fits_well:
+                row |= dict.fromkeys(("label_confidence", "sulcus_confidence"), Missing(POOR_FIT_NOTE))
+        if self.has("registration"):
+            row["local_misfit"] = _misfit(self)[0].max()
+            row["misfit_area_mm2"] = surface.vertex_areas[_failed_vertices(self)].sum()
+        results.table("desc-hemisphere_qc", [finish_row(row)], definitions.sidecar_columns(definitions.QUALITY))

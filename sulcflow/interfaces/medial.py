@@ -44,6 +44,7 @@ class ComputeImportance(Step):
     """The importance of an object and of its background, from which every scale follows."""
 
     input_spec = _ImportanceInputs
+    memory_gb = 3.0
 
     def compute(self, folder: Path) -> Path:
         volume = read_segmentation(self.path("in_file"))
@@ -65,6 +66,7 @@ class AnalyseMedialSkeleton(Export):
     """Skeleton, ridges, fundi, sheets and bottom lines at the chosen scales."""
 
     input_spec = _AnalyseInputs
+    memory_gb = 3.0
 
     def export(self, results: Results) -> None:
         measured = self.record("importance", _Measured)
@@ -118,7 +120,7 @@ class AnalyseMedialSkeleton(Export):
         points = place(voxels)
         faces = faces if np.linalg.det(affine) > 0 else faces[:, ::-1]
         if not meshes:
-            write_surface_gifti(results.folder / "desc-object_mesh.surf.gii", points, faces)
+            write_surface_gifti(results.folder / "desc-object_mesh.surf.gii", points, faces, is_in_scanner=True)
             results.sidecar("desc-object_mesh", "The object's boundary.", Frame=frame)
         for side, vertices in ({side: mesh.vertices for side, mesh in meshes.items()} or {"": points}).items():
             gap, nearest = skin.query(vertices)

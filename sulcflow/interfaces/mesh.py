@@ -3,25 +3,37 @@
 from pathlib import Path
 
 import numpy as np
-from nipype.interfaces.base import traits
+from nipype.interfaces.base import isdefined, traits
 
-from sulcflow.errors import InputError, about
-from sulcflow.interfaces.base import Inputs, MeshInputs, Step, existing, parameter, required, save_array
+from sulcflow.arrays import Mask, norm
+from sulcflow.errors import about
+from sulcflow.interfaces.base import Inputs, MeshInputs, Step, existing, parameter, required, save_array, text
 from sulcflow.io.archive import save_record
-from sulcflow.io.surfaces import read_surface
-from sulcflow.io.vertex_data import read_cortex
+from sulcflow.io.belonging import read_cortex, read_thickness
+from sulcflow.io.suffixes import normal_side
+from sulcflow.io.surfaces import read_pial, read_white
 from sulcflow.mesh import inflate, level_set_curvature, mean_curvature, sulcal_depth
 from sulcflow.mesh.curvature import require_folds
+from sulcflow.mesh.morphology import single_wall
 from sulcflow.scn.labeling import Labeling
 from sulcflow.space.registration import Alignment
 from sulcflow.space.sphere_map import require_sphere_topology
 
+_LEAST_THICKNESS_MM = 0.1
+
 
 class _LoadInputs(Inputs):
-    in_file = required("a white surface, in FreeSurfer's or GIFTI format")
+    in_file = required("a white surface")
+    side = text("L or R, or lh or rh, if it is stated")
+    file_name = text("can state the side and the kind of surface, and so belongs in the hash; follows `in_file`")
+    mirrored = traits.Bool(False, usedefault=True, desc="whether the file's axes are left-handed")
     needs_sphere = traits.Bool(
         False, usedefault=True, desc="refuse a mesh that is not one closed piece without handles"
     )
+
+    def _in_file_changed(self) -> None:
+        if isdefined(self.in_file):
+            self.file_name = Path(self.in_file).name
 
 
 class LoadSurface(Step):
@@ -30,7 +42,7 @@ class LoadSurface(Step):
     input_spec = _LoadInputs
 
     def compute(self, folder: Path) -> Path:
-        mesh = read_surface(self.path("in_file"))
+        mesh = read_white(self.path("in_file"), side=normal_side(self.inputs.side), mirrored=self.inputs.mirrored)
         with about(self.inputs.in_file):
             require_folds(mesh.surface)
             if self.inputs.needs_sphere:
@@ -74,28 +86,38 @@ class Inflate(Step):
 
 class _CortexInputs(MeshInputs):
     cortex_file = existing("cortex.label, or a GIFTI mask")
+    thickness = existing("a thickness overlay, which is zero on the medial wall")
+    pial = existing("the pial surface, which meets the white one there")
     labeling = existing("from LabelRegions")
     alignment = existing("from RegisterToTemplate")
     medial_wall = parameter("medial_wall")
 
 
 class FindCortex(Step):
-    """The vertices off the medial wall: from the subject's file, or else from the labelling."""
+    """The vertices off the medial wall: the subject's label, or else what has a thickness and a region."""
 
     input_spec = _CortexInputs
 
     def compute(self, folder: Path) -> Path:
-        mesh = self.mesh
-        cortex = np.ones(mesh.surface.n_vertices, dtype=bool)
-        if self.inputs.medial_wall == "exclude":
-            if self.has("cortex_file"):
-                cortex = read_cortex(self.path("cortex_file"), len(mesh.from_input))[mesh.to_input]
-                if cortex.mean() < 0.5:
-                    raise InputError(
-                        f"{self.inputs.cortex_file}: it holds under half of the vertices. Use this mesh's cortex label."
-                    )
-            elif self.has("labeling") and self.record("alignment", Alignment).fits_well:
-                cortex = self.record("labeling", Labeling).labels > 0
-            else:
-                self.warn("No medial wall is known for this shape, so all of it counts as cortex.")
+        is_wanted = self.inputs.medial_wall == "exclude"
+        cortex = self._cortex() if is_wanted else np.ones(self.mesh.surface.n_vertices, dtype=bool)
         return save_array(folder / "cortex.npy", cortex)
+
+    def _cortex(self) -> Mask:
+        mesh, surface = self.mesh, self.mesh.surface
+        if self.has("cortex_file"):
+            return read_cortex(self.path("cortex_file"), mesh)
+        cortex = np.ones(surface.n_vertices, dtype=bool)
+        if self.has("thickness"):
+            cortex = read_thickness(self.path("thickness"), mesh) > _LEAST_THICKNESS_MM
+        if cortex.all() and self.has("pial"):
+            pial = read_pial(self.path("pial"), mesh)
+            if np.array_equal(pial.faces, surface.faces):
+                cortex = norm(pial.vertices - surface.vertices) > _LEAST_THICKNESS_MM
+        # recon-all also gives a thickness to parts of the hippocampus and the amygdala, which its label leaves out.
+        if self.has("labeling") and self.record("alignment", Alignment).fits_well:
+            cortex &= self.record("labeling", Labeling).labels > 0
+        if cortex.all():
+            self.warn("No medial wall is known for this shape, so all of it counts as cortex.")
+            return cortex
+        return single_wall(surface, cortex) if surface.is_sphere else cortex

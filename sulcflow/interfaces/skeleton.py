@@ -7,7 +7,7 @@ from nipype.interfaces.base import traits
 from sulcflow.errors import about
 from sulcflow.interfaces.base import MeshInputs, Step, existing, parameter, required, save_array
 from sulcflow.io.archive import save_record
-from sulcflow.io.vertex_data import read_overlay
+from sulcflow.io.belonging import read_mesh_overlay
 from sulcflow.skeleton.branches import split_into_branches
 from sulcflow.skeleton.features import fold_feature, overlay_feature
 from sulcflow.skeleton.flux import thin_region
@@ -36,7 +36,7 @@ class SegmentFolds(Step):
         mesh, curvature = self.mesh, self.array("curvature")
         if self.has("overlay"):
             with about(self.inputs.overlay):
-                overlay = read_overlay(self.path("overlay"), len(mesh.from_input))[mesh.to_input]
+                overlay = read_mesh_overlay(self.path("overlay"), mesh)
                 feature, negated = overlay_feature(mesh.surface, overlay, curvature)
             if negated:
                 self.warn("The overlay is high in the sulci, so it was negated.")

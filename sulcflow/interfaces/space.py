@@ -5,10 +5,12 @@ from pathlib import Path
 from nipype.interfaces.base import traits
 
 from sulcflow.errors import InputError
-from sulcflow.interfaces.base import MeshInputs, ModelInputs, Step, existing, text
+from sulcflow.interfaces.base import Inputs, MeshInputs, ModelInputs, Step, existing, text
 from sulcflow.io.archive import save_record
+from sulcflow.io.fsaverage import read_fsaverage
 from sulcflow.space.description import Description, describe
-from sulcflow.space.registration import POOR_DISTANCE_MM, POOR_FIT, align
+from sulcflow.space.fsaverage import register_to_fsaverage
+from sulcflow.space.registration import POOR_DISTANCE_MM, POOR_FIT, Alignment, align
 
 
 class _DescribeInputs(MeshInputs):
@@ -31,7 +33,8 @@ class DescribeShape(Step):
 
 class _RegisterInputs(ModelInputs):
     description = existing("from DescribeShape; without it there is no result")
-    side = text("L or R, if it is stated")
+    side = text("L or R, or lh or rh, if it is stated")
+    mesh = existing("from LoadSurface, for the side that its file states")
 
 
 class RegisterToTemplate(Step):
@@ -42,8 +45,8 @@ class RegisterToTemplate(Step):
     def compute(self, folder: Path) -> Path | None:
         if not self.has("description"):
             return None
-        alignment = align(self.record("description", Description), self.model.template)
-        alignment.require_side(self.inputs.side)
+        alignment = align(self.record("description", Description), self.model.template, side=self.side)
+        alignment.require_side(self.side)
         if not alignment.fits_well:
             self.warn(
                 f"The shape fits the template badly: its folding correlates at {alignment.fit:.2f} (under "
@@ -51,9 +54,28 @@ class RegisterToTemplate(Step):
                 f"and it lies {alignment.shape_distance_mm:.1f} mm off (over {POOR_DISTANCE_MM:g} is poor). "
                 "Do not trust its labels, named sulci or gyri."
             )
-        elif self.inputs.side not in ("", alignment.hemisphere):
+        elif self.side not in (None, alignment.hemisphere):
             self.warn(
                 f"The shape fits hemisphere {alignment.hemisphere} slightly better than the stated one. "
                 "Check the labels."
             )
         return save_record(folder / "alignment.npz", alignment)
+
+
+class _FsaverageInputs(Inputs):
+    description = existing("from DescribeShape; without it there is no result")
+    alignment = existing("from RegisterToTemplate, for the pose and the side")
+
+
+class RegisterToFsaverage(Step):
+    """Register to fsaverage's own left or right folding."""
+
+    input_spec = _FsaverageInputs
+
+    def compute(self, folder: Path) -> Path | None:
+        if not self.has("description"):
+            return None
+        posed = self.record("alignment", Alignment)
+        target = read_fsaverage(posed.hemisphere).target
+        alignment = register_to_fsaverage(self.record("description", Description), posed.signs, target)
+        return save_record(folder / "registration.npz", alignment)

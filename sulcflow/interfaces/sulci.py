@@ -1,16 +1,32 @@
-"""Interfaces of the joint detection of sulci."""
+"""Interfaces that name the sulci, and correct them."""
 
+from dataclasses import replace
 from pathlib import Path
 
-from sulcflow.hemisphere import Registered
-from sulcflow.interfaces.base import MeshInputs, ModelInputs, SpaceInputs, Step, parameter, required
-from sulcflow.io.curves import read_sulci, sulcus_entry, write_curves
+from sulcflow.arrays import Ints
+from sulcflow.errors import about
+from sulcflow.hemisphere import Registered, register
+from sulcflow.interfaces.base import (
+    FsaverageInputs,
+    MeshInputs,
+    ModelInputs,
+    Step,
+    existing,
+    parameter,
+    required,
+)
+from sulcflow.io.curves import read_fundi, read_sulci, read_vertex_lines, write_sulci
 from sulcflow.io.definitions import read_corrections
-from sulcflow.mesh import mean_curvature
-from sulcflow.sulci.tracing import CURVATURE_SCALE_MM, correct_sulcus
+from sulcflow.io.surfaces import InputMesh
+from sulcflow.space.description import Description
+from sulcflow.space.registration import Alignment
+from sulcflow.sulci.corrections import History, correct_sulci
+from sulcflow.sulci.tracing import names_of_pieces
 
 
-class _DetectInputs(SpaceInputs, ModelInputs):
+class _DetectInputs(FsaverageInputs, ModelInputs):
+    cortex = existing("from FindCortex; else the model finds it")
+    depth = existing("from ComputeDepth; else it is computed here")
     probabilities = required("from EstimateRegions")
     detection = parameter("detection")
 
@@ -19,26 +35,49 @@ class DetectSulci(Step):
     """Find and name the model's sulci."""
 
     input_spec = _DetectInputs
+    memory_gb = 0.8
 
     def compute(self, folder: Path) -> Path:
-        hemisphere = Registered(self.link, self.model, self.array("probabilities"))
-        sulci = hemisphere.sulci(detection=self.inputs.detection)
-        return write_curves(folder / "sulci.json", list(map(sulcus_entry, sulci)))
+        hemisphere = Registered(
+            self.link,
+            self.model,
+            estimate=self.array("probabilities"),
+            description=self.record("description", Description),
+            on_fsaverage=self.optional("registration", Alignment),
+            known_cortex=self.array("cortex") if self.has("cortex") else None,
+            known_depth=self.array("depth") if self.has("depth") else None,
+        )
+        sulci, fundi = hemisphere.sulci(detection=self.inputs.detection), hemisphere.fundi
+        return write_sulci(folder / "sulci.json", sulci, fundi, History(names_of_pieces(fundi, sulci)))
 
 
 class _CorrectInputs(MeshInputs):
     sulci = required("from DetectSulci")
-    corrections = required("a table of end and way points")
+    corrections = existing("a table of renamed folds, and of end and way points; without it nothing changes")
 
 
 class CorrectSulci(Step):
-    """Trace some sulci again, through the user's points."""
+    """Rename folds, and trace some sulci again through the user's points."""
 
     input_spec = _CorrectInputs
 
     def compute(self, folder: Path) -> Path:
-        sulci = {sulcus.name: sulcus for sulcus in read_sulci(self.path("sulci"))}
-        curvature = mean_curvature(self.mesh.surface, scale_mm=CURVATURE_SCALE_MM)
-        for name, stops in read_corrections(self.path("corrections"), self.mesh, sulci).items():
-            sulci[name] = correct_sulcus(sulci[name], stops, self.solver, curvature)
-        return write_curves(folder / "sulci.json", list(map(sulcus_entry, sulci.values())))
+        if not self.has("corrections"):
+            return self.path("sulci")
+        sulci = read_sulci(self.path("sulci"))
+        corrections = read_corrections(self.path("corrections"), self.mesh, [sulcus.name for sulcus in sulci])
+        fundi, history = read_fundi(self.path("sulci"), self.solver)
+        with about(self.inputs.corrections):
+            sulci = correct_sulci(fundi, sulci, corrections)
+        return write_sulci(folder / "sulci.json", sulci, fundi, history._replace(applied=corrections.rows()))
+
+
+def read_true_curves(path: Path, mesh: InputMesh) -> list[tuple[str, Ints]]:
+    """Curves to learn from. A table of corrections stands for all of the shipped model's sulci, as it corrects them."""
+    if path.suffix not in (".tsv", ".csv"):
+        return read_vertex_lines(path, mesh)
+    hemisphere = replace(register(mesh.surface), order=None)  # the mesh is in the canonical order already
+    sulci = hemisphere.sulci()
+    corrections = read_corrections(path, mesh, [sulcus.name for sulcus in sulci])
+    with about(path):
+        return [(sulcus.name, sulcus.vertices) for sulcus in correct_sulci(hemisphere.fundi, sulci, corrections)]

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import combinations
 from pathlib import Path
 from typing import Any
 
@@ -10,20 +11,26 @@ from nipype.interfaces.base import traits
 
 from sulcflow.arrays import Ints
 from sulcflow.errors import InputError, about
+from sulcflow.hemisphere import observe_fundi, to_fsaverage
 from sulcflow.interfaces.base import FileOutput, Inputs, Step, existing, files, required, save_array, text
+from sulcflow.interfaces.sulci import read_true_curves
 from sulcflow.io.archive import load_record, save_record
-from sulcflow.io.curves import read_vertex_lines
 from sulcflow.io.files import write_json
+from sulcflow.io.manifest import DEFAULT_PROTOCOL, FOLDS_PART
 from sulcflow.io.models import write_model
-from sulcflow.io.protocol import protocol_content, read_protocol
+from sulcflow.io.protocol import protocol_content, read_nomenclature, read_protocol
 from sulcflow.io.surfaces import InputMesh
 from sulcflow.io.text import read_json
 from sulcflow.io.vertex_data import UNKNOWN, read_annotation, renumber
+from sulcflow.mesh import FastMarching, sulcal_depth
+from sulcflow.mesh.morphology import single_wall
 from sulcflow.scn.labeling import train_labeling
 from sulcflow.space.description import Description
 from sulcflow.space.registration import Alignment, Correspondence
 from sulcflow.space.template import Labelled, labels_on_grid, learn_template
 from sulcflow.sulci.examples import chain_through, protocol_for_curves
+from sulcflow.sulci.fundi import find_fundi
+from sulcflow.sulci.naming import train_naming
 from sulcflow.sulci.protocol import Protocol
 from sulcflow.sulci.scene import build_scene, curves_on_grid
 from sulcflow.sulci.training import train_sulci
@@ -51,6 +58,7 @@ class _ShapeInputs(Inputs):
 
 class _TemplateInputs(_ShapeInputs):
     annotations = files("each hemisphere's labels", mandatory=True)
+    unlabelled = files("from DescribeShape, of other people", usedefault=True)
     sides = traits.List(traits.Enum("L", "R"), mandatory=True)
     subjects = traits.List(traits.Int, mandatory=True, desc="the same number for the hemispheres of one person")
 
@@ -64,6 +72,7 @@ class LearnTemplate(Step):
     """The group template, and the training hemispheres in its space."""
 
     input_spec = _TemplateInputs
+    memory_gb = 6.0  # for about 60 hemispheres
     output_spec = _TemplateOutputs
 
     def compute(self, folder: Path) -> dict[str, Any]:
@@ -83,7 +92,7 @@ class LearnTemplate(Step):
                 )
             labels = renumber(labels[mesh.to_input], names, regions)
             examples.append(Labelled(mesh.surface, descriptions[index], labels, inputs.sides[index], subjects[index]))
-        template, alignments = learn_template(examples)
+        template, alignments = learn_template(examples, self.records("unlabelled", Description))
         for path, side, alignment in zip(inputs.annotations, inputs.sides, alignments, strict=True):
             with about(path):
                 alignment.require_side(side)
@@ -111,6 +120,7 @@ class LearnLabeling(Step):
     """The atlases, the refiner and the curve network."""
 
     input_spec = _CohortInputs
+    memory_gb = 6.0  # for about 60 hemispheres
     output_spec = _LabelingOutputs
 
     def compute(self, folder: Path) -> dict[str, Any]:
@@ -140,6 +150,7 @@ class LearnSulci(Step):
     """The locations, end points and potentials of the sulci."""
 
     input_spec = _SulciInputs
+    memory_gb = 6.0  # for about 60 hemispheres
     output_spec = _SulciOutputs
 
     def compute(self, folder: Path) -> dict[str, Any] | None:
@@ -178,7 +189,7 @@ class LearnSulci(Step):
             )
             on_grid = Correspondence(mesh.surface, description.sphere, alignments[index]).mesh_on_grid.nearest
             for name, vertices in (
-                line for path in paths for line in read_vertex_lines(Path(path), mesh) if len(line[1])
+                line for path in paths for line in read_true_curves(Path(path), mesh) if len(line[1])
             ):
                 given[name].setdefault(index, []).extend(on_grid[vertices].tolist())
         return dict(given)
@@ -206,12 +217,42 @@ class LearnSulci(Step):
         return protocol if all(sulcus.regions <= set(cohort.regions) for sulcus in protocol.sulci) else None
 
 
+class _NamingInputs(_CohortInputs, _ShapeInputs):
+    unseen = required("from LearnLabeling")
+
+
+class LearnNaming(Step):
+    """The potentials by which the folds are named. They need DKT31 labels."""
+
+    input_spec = _NamingInputs
+    memory_gb = 2.0
+
+    def compute(self, folder: Path) -> Path | None:
+        cohort, unseen = self.record("cohort", Cohort), np.load(self.path("unseen"), mmap_mode="r")
+        if not all(sulcus.regions <= set(cohort.regions) for sulcus in read_protocol(DEFAULT_PROTOCOL).sulci):
+            return None
+        examples, owners = [], []
+        for index, path in enumerate(self.inputs.meshes):
+            surface = load_record(path, InputMesh).surface
+            description = load_record(self.inputs.descriptions[index], Description)
+            link = Correspondence(surface, description.sphere, load_record(self.inputs.alignments[index], Alignment))
+            cortex = single_wall(surface, cohort.labels[index][link.mesh_on_grid.nearest] > 0)
+            fundi = find_fundi(FastMarching(surface), sulcal_depth(surface), cortex)
+            registration = to_fsaverage(link, description)
+            examples.append(observe_fundi(fundi, link, registration, unseen[index].astype(float), cohort.regions))
+            owners.append((cohort.subjects[index], link.alignment.hemisphere))
+        twins = [(a, b) for a, b in combinations(range(len(examples)), 2) if owners[a] == owners[b]]
+        model = train_naming(examples, [sulcus.name for sulcus in read_nomenclature()], twins)
+        return save_record(folder / FOLDS_PART, model, compress=True)
+
+
 class _WriteInputs(Inputs):
     template = required("from LearnTemplate")
     cohort = required("from LearnTemplate")
     labeling = required("from LearnLabeling")
     sulci = existing("from LearnSulci")
     protocol = existing("from LearnSulci")
+    folds = existing("from LearnNaming")
     folder = text("where the model goes")
     credit = text("whose data it was trained on")
     licence = text("that data's licence")
@@ -234,5 +275,5 @@ class WriteModel(Step):
         facts = self.settings("credit", "licence") | {"warnings": list(self.inputs.warnings), "regions": cohort.regions}
         facts |= {"subjects": int(cohort.subjects.max()) + 1, "hemispheres": len(cohort.subjects)}
         facts |= {"protocol": read_json(self.path("protocol"))} if self.has("protocol") else {}
-        parts = [self.path(name) for name in ("template", "labeling", "sulci") if self.has(name)]
+        parts = [self.path(name) for name in ("template", "labeling", "sulci", "folds") if self.has(name)]
         return {"out_file": write_model(self.path("folder"), parts, **facts), "model": self.inputs.folder}

@@ -1,6 +1,8 @@
 """Curves files, and sulci that users supply as curves, labels or bottom voxels."""
 
 import re
+import zlib
+from base64 import b64decode, b64encode
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -20,9 +22,13 @@ from sulcflow.io.tables import normal_name, read_user_table
 from sulcflow.io.text import read_json, require_version
 from sulcflow.io.vertex_data import require_vertices
 from sulcflow.io.volumes import read_segmentation
+from sulcflow.mesh.geodesics import FastMarching
+from sulcflow.sulci.corrections import History
+from sulcflow.sulci.fundi import Fundi
 from sulcflow.sulci.tracing import Sulcus
 
 FORMAT_VERSION = 1
+_FUNDI_ARRAYS = {"curvature": "<f4", "depth": "<f4", "cortex": "?", "sulcal": "?"}
 
 
 def write_curves(path: Path, curves: list[dict[str, Any]], **extra: Any) -> Path:
@@ -67,6 +73,25 @@ def sulcus_entry(sulcus: Sulcus) -> dict[str, Any]:
     return vars(sulcus) | {"points": sulcus.points.round(3), "missing": sulcus.missing or None}
 
 
+def write_sulci(path: Path, sulci: Sequence[Sulcus], fundi: Fundi, history: History) -> Path:
+    """For the next step: with all the fundi, named or not, so that a correction need not find them again."""
+    packed = {name: _pack(getattr(fundi, name).astype(kind)) for name, kind in _FUNDI_ARRAYS.items()}
+    return write_curves(path, list(map(sulcus_entry, sulci)), pieces=fundi.pieces, **history._asdict(), **packed)
+
+
+def read_fundi(path: Path, solver: FastMarching) -> tuple[Fundi, History]:
+    content = read_json(path)
+    arrays = {
+        name: np.frombuffer(zlib.decompress(b64decode(content[name])), kind) for name, kind in _FUNDI_ARRAYS.items()
+    }
+    fundi = Fundi(solver, pieces=tuple(map(np.array, content["pieces"])), **arrays)
+    return fundi, History(np.array(content["detected"], dtype=int), content["applied"])
+
+
+def _pack(values: Floats) -> str:
+    return b64encode(zlib.compress(values.tobytes(), 1)).decode()
+
+
 def read_sulci(path: Path) -> list[Sulcus]:
     """The named sulci of one of our own curves files."""
     return [
@@ -80,6 +105,8 @@ def read_sulci(path: Path) -> list[Sulcus]:
             entry["corrected"],
             tuple(entry.get("fundi", ())),
             np.array(entry.get("banks", ()), dtype=int),
+            np.array(entry.get("expected", ()), dtype=int),
+            np.array(entry.get("direction", (0, 0, 0))),
         )
         for entry in read_curves(path)
     ]

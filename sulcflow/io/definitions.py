@@ -12,10 +12,9 @@ from sulcflow.gyri.parcellation import MEDIAL_WALL, Gyrus, Side
 from sulcflow.io.surfaces import InputMesh
 from sulcflow.io.tables import MISSING, is_number, normal_name, read_user_table, require_table_version
 from sulcflow.io.vertex_data import UNKNOWN
-from sulcflow.sulci.corrections import Corrections
+from sulcflow.sulci.corrections import FOLD, UNNAMED, Corrections
 
-UNNAMED = "unnamed"
-_ROLES, _FOLD = ("start", "via", "end"), "fold"
+_ROLES = ("start", "via", "end")
 _FARTHEST_POINT_MM = 10.0
 
 
@@ -61,9 +60,9 @@ def read_corrections(path: Path, mesh: InputMesh, sulci: Collection[str] | None)
             ) and not mesh.digest.startswith(digest):
                 raise InputError("this correction was made on another mesh, or the mesh has changed. Make it again.")
             role = cells.get("role", "").lower()
-            if role not in (*_ROLES, _FOLD):
-                raise unknown_name("role", role, (*_ROLES, _FOLD))
-            if role == _FOLD:
+            if role not in (*_ROLES, FOLD):
+                raise unknown_name("role", role, (*_ROLES, FOLD))
+            if role == FOLD:
                 is_unnamed = cells["sulcus"].lower() == UNNAMED
                 renamed.append((_vertex(cells, mesh), "" if is_unnamed else _match(cells["sulcus"], sulci, wall=False)))
                 continue

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from scipy.spatial import ConvexHull
 
-from sulcflow.arrays import Floats, Ints, unit
+from sulcflow.arrays import Floats, Ints, Mask, unit
 from sulcflow.errors import InputError
 from sulcflow.io.archive import load_record
 from sulcflow.io.headers import is_gifti, load_gifti
@@ -20,6 +20,7 @@ from sulcflow.space.fsaverage import Target
 from sulcflow.space.grid import size_of
 
 LEVELS = (5, 6, 7)  # the vertices of each are the first ones of the next
+MAPS_STEM = "space-fsaverage_den-41k_desc-folding_map"
 MAP_LEVEL = 6  # of the maps that we write: fsaverage6
 
 
@@ -33,6 +34,14 @@ class Atlas:
 
 
 @dataclass(frozen=True, eq=False)
+class CarriedAtlas(Atlas):
+    """The same on a subject's mesh."""
+
+    name: str
+    listed: Ints  # the rows that are regions
+
+
+@dataclass(frozen=True, eq=False)
 class FsaverageSide:
     target: Target
     classifier: ClassifierAtlas
@@ -40,6 +49,11 @@ class FsaverageSide:
     desikan: Atlas
     inflated: Floats  # at MAP_LEVEL, for figures
     curvature: Floats
+
+    @property
+    def is_cortex(self) -> Mask:
+        """At the points of the target's grid."""
+        return np.isin(self.destrieux.names, ("Unknown", "Medial_wall"), invert=True)[self.classifier.labels[:, 0]]
 
 
 @dataclass(frozen=True, eq=False)

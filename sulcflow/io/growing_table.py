@@ -20,6 +20,13 @@ class GrowingTable:
             self.columns |= dict.fromkeys(row)
             self._writer.writerow([format_cell(row.get(name)) for name in self.columns])
 
+    def extend_formatted(self, rows: Iterable[Mapping[str, str]]) -> None:
+        """Faster, for rows whose cells come from our own tables."""
+        for row in rows:
+            if not row.keys() <= self.columns.keys():
+                self.columns |= dict.fromkeys(row)
+            self._writer.writerow([row.get(name, MISSING) for name in self.columns])
+
     def write(
         self, path: Path, added: Sequence[str] = (), look_up: Callable[[list[str]], Sequence[Any]] = lambda cells: ()
     ) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 
 import nibabel as nib
 import numpy as np
-from nibabel.gifti import GiftiDataArray, GiftiImage, GiftiLabel, GiftiMetaData
+from nibabel.gifti import GiftiCoordSystem, GiftiDataArray, GiftiImage, GiftiLabel, GiftiMetaData
 
 from sulcflow.arrays import Floats, Ints
 from sulcflow.io.files import write_text
@@ -29,10 +29,18 @@ def palette(count: int) -> Ints:
     return np.vstack([colours[0], np.array(colours)[place + 1] - np.column_stack(np.unravel_index(turn, (9, 9, 30)))])
 
 
-def write_label_gifti(path: Path, labels: Ints, names: Sequence[str], side: str | None) -> Path:
-    image = _gifti([GiftiDataArray(labels.astype(np.int32), "NIFTI_INTENT_LABEL")], side)
-    for key, (name, colour) in enumerate(zip(names, palette(len(names)) / 255, strict=True)):
-        red, green, blue = colour.round(4).tolist()
+def write_label_gifti(
+    path: Path,
+    labels: Ints,
+    names: Sequence[str],
+    side: str | None,
+    *,
+    colours: Ints | None = None,
+    title: str = "labels",
+) -> Path:
+    image = _gifti([GiftiDataArray(labels.astype(np.int32), "NIFTI_INTENT_LABEL", meta={"Name": title})], side)
+    for key, (name, colour) in enumerate(zip(names, palette(len(names)) if colours is None else colours, strict=True)):
+        red, green, blue = (colour / 255).round(4).tolist()
         entry: Any = GiftiLabel(key, red, green, blue, float(key > 0))
         entry.label = name
         image.labeltable.labels.append(entry)
@@ -48,30 +56,44 @@ def write_shape_gifti(path: Path, maps: dict[str, Floats], side: str | None) -> 
     return path
 
 
-def write_surface_gifti(path: Path, vertices: Floats, faces: Ints, side: str | None = None) -> Path:
-    points = GiftiDataArray(
-        vertices.astype(np.float32), "NIFTI_INTENT_POINTSET", meta={"GeometricType": "Anatomical"} | _structure(side)
-    )
+def write_surface_gifti(
+    path: Path,
+    vertices: Floats,
+    faces: Ints,
+    side: str | None = None,
+    *,
+    geometry: str = "Anatomical",
+    kind: str = "",
+    is_in_scanner: bool = False,
+) -> Path:
+    """``geometry`` and ``kind`` are GIFTI's GeometricType and AnatomicalStructureSecondary."""
+    meta = {"GeometricType": geometry} | _structure(side) | ({"AnatomicalStructureSecondary": kind} if kind else {})
+    space = nib.nifti1.xform_codes.code["scanner" if is_in_scanner else "unknown"]
+    system = GiftiCoordSystem(space, space, np.eye(4))
+    points = GiftiDataArray(vertices.astype(np.float32), "NIFTI_INTENT_POINTSET", coordsys=system, meta=meta)
     path.write_bytes(_gifti([points, GiftiDataArray(faces.astype(np.int32), "NIFTI_INTENT_TRIANGLE")], side).to_bytes())
     return path
 
 
-def write_annot(path: Path, labels: Ints, names: Sequence[str]) -> None:
+def write_annot(path: Path, labels: Ints, names: Sequence[str], colours: Ints | None = None) -> None:
+    """An annot tells its rows apart by colour, so a repeated one is shifted by a shade."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    nib.freesurfer.write_annot(path, labels, np.pad(palette(len(names)), ((0, 0), (0, 1))), list(names))
+    codes: dict[int, None] = {}
+    for code in ((palette(len(names)) if colours is None else colours) @ (1, 256, 256**2)).tolist():
+        while code in codes or (not code and codes):
+            code = (code + 1) % 256**3
+        codes[code] = None
+    table = np.array([[code % 256, code // 256 % 256, code // 256**2, 0] for code in codes])
+    nib.freesurfer.write_annot(path, labels, table, list(names))
 
 
-def write_overlay(path: Path, values: Floats) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    nib.freesurfer.write_morph_data(path, values)
-
-
-def write_label(path: Path, vertices: Ints, points: Floats) -> None:
+def write_label(path: Path, vertices: Ints, points: Floats, *, is_in_scanner: bool = False) -> None:
     rows = [
         f"{vertex} {x:.3f} {y:.3f} {z:.3f} 0.0"
         for vertex, (x, y, z) in zip(vertices.tolist(), points.tolist(), strict=True)
     ]
-    write_text(path, "\n".join(["#!ascii label, from sulcflow vox2ras=TkReg", str(len(rows)), *rows]) + "\n")
+    frame = "scanner" if is_in_scanner else "TkReg"
+    write_text(path, "\n".join([f"#!ascii label, from sulcflow vox2ras={frame}", str(len(rows)), *rows]) + "\n")
 
 
 def _structure(side: str | None) -> dict[str, str]:

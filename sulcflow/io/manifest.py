@@ -11,6 +11,7 @@ FORMAT_VERSION = 1
 MANIFEST = "model.json"
 FOLDS_PART = "folds.npz"  # a model without it finds the sulci of its protocol as curves
 DATA = Path(__file__).parents[1] / "data"
+GYRI_OF_CURVES = DATA / "gyri-of-16-sulci.tsv"
 FSAVERAGE, NOMENCLATURE = DATA / "fsaverage", DATA / "sulci.toml"
 DEFAULT_MODEL, DEFAULT_PROTOCOL, DEFAULT_GYRI = DATA / "model", DATA / "protocol.toml", DATA / "gyri.tsv"
 
@@ -38,3 +39,8 @@ def verified_part(folder: Path, name: str) -> Path:
             f"{folder / name}: its checksum differs from the one in {MANIFEST}. Copy or train the model again."
         )
     return folder / name
+
+
+def reliability_notes(table: str) -> dict[str, str]:
+    """For each column of a table that is known not to repeat well in rescans, a sentence that says so."""
+    return read_json(DATA / "reliability.json").get(table, {})

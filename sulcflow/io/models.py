@@ -9,11 +9,12 @@ from sulcflow import __version__
 from sulcflow.errors import InputError
 from sulcflow.io.archive import load_record
 from sulcflow.io.files import copy_file, parsing, sha256, write_json
-from sulcflow.io.manifest import DEFAULT_MODEL, FORMAT_VERSION, MANIFEST, read_manifest, verified_part
+from sulcflow.io.manifest import DEFAULT_MODEL, FOLDS_PART, FORMAT_VERSION, MANIFEST, read_manifest, verified_part
 from sulcflow.io.protocol import parse_protocol
 from sulcflow.scn.labeling import LabelModel
 from sulcflow.space.registration import Template
 from sulcflow.sulci.detection import SulciModel
+from sulcflow.sulci.naming import NamingModel
 from sulcflow.sulci.protocol import Protocol
 
 _Part = TypeVar("_Part")
@@ -21,7 +22,18 @@ _Part = TypeVar("_Part")
 
 @dataclass(frozen=True)
 class Model:
-    """A trained model. Each part is read, and its checksum verified, on first use."""
+    """A trained model. Each part is read, and its checksum verified, on first use.
+
+    Parameters
+    ----------
+    folder : Path
+        From ``sulcflow train``; by default the shipped model.
+
+    Examples
+    --------
+    >>> len(Model().labeling.regions)
+    32
+    """
 
     folder: Path = DEFAULT_MODEL
 
@@ -40,6 +52,15 @@ class Model:
     @cached_property
     def sulci(self) -> SulciModel:
         return self._part("sulci.npz", SulciModel)
+
+    @property
+    def names_folds(self) -> bool:
+        """Whether it names the 37 folds. Else it finds the sulci of its protocol as curves."""
+        return FOLDS_PART in self.manifest["checksums"]
+
+    @cached_property
+    def naming(self) -> NamingModel:
+        return self._part(FOLDS_PART, NamingModel)
 
     @property
     def has_sulci(self) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 from nibabel.affines import apply_affine
 from scipy.spatial import KDTree
 
-from sulcflow.arrays import Floats, dot, norm
+from sulcflow.arrays import Floats, Ints, dot, norm
 from sulcflow.errors import InputError, about
 from sulcflow.io.mesh_formats import TKR, MeshFile, read_mesh
 from sulcflow.io.suffixes import kind_in_name, side_in_name, template_in_name
@@ -35,6 +35,7 @@ class InputMesh(Repaired):
     side: str = ""  # as the user, the file's name or its content states it
     is_mirrored: bool = False  # the file's axes are left-handed, so the surface has its coordinates negated
     topology: tuple[int, ...] = ()  # the file's Euler number, components, holes and handles, before any mending
+    file_faces: Ints | None = None  # in the file's order and numbers, unless cleaning changed them
     digest: str = ""  # of the file's coordinates and triangles
 
     def flip(self, points: Floats) -> Floats:
@@ -98,6 +99,7 @@ def _clean(path: Path, mesh: MeshFile, mirrored: bool) -> InputMesh:
         tkr_to_scanner=mesh.tkr_to_scanner,
         side=mesh.side,
         is_mirrored=mirrored,
+        file_faces=None if clean.notes or not surface.is_sphere else faces.astype(np.int32),
         topology=(surface.euler_number, surface.n_components, surface.n_holes, surface.genus),
         digest=hashlib.sha256(mesh.vertices.astype("<f4").tobytes() + mesh.faces.astype("<i4").tobytes()).hexdigest(),
     )

@@ -25,6 +25,7 @@ class Missing(NamedTuple):
     reason: str
 
 
+POOR_FIT_NOTE = "the shape fits the template badly"
 NO_PIAL = Missing("no pial surface")
 NO_THICKNESS = Missing("no thickness file or pial surface")
 

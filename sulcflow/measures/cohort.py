@@ -5,18 +5,13 @@ from collections.abc import Iterable, Sequence
 
 from sulcflow.measures.anatomy import Row
 
-KEYS = ("participant_id", "session_id", "hemi")
 ASYMMETRY = "(L - R) / ((L + R) / 2); n/a unless both sides have a value and their sum is positive."
-_NOT_A_SIZE = ("confidence", "curvature_per_mm")
+_NOT_A_SIZE = ("confidence", "curvature_per_mm", "corrected", "present", "width_coverage")
 
 
-def widen(rows: Iterable[Row], measures: Sequence[str]) -> list[Row]:
-    """A row per subject, session and hemisphere, with a column ``<name>_<measure>`` for each value."""
-    wide: dict[tuple[str, ...], Row] = {}
-    for row in rows:
-        own = wide.setdefault(tuple(row[key] for key in KEYS), {key: row[key] for key in KEYS})
-        own.update((f"{row['name']}_{measure}", row.get(measure)) for measure in measures)
-    return list(wide.values())
+def widen(rows: Iterable[Row], measures: Sequence[str]) -> Row:
+    """One hemisphere's rows as one, with a column ``<name>_<measure>`` for each value."""
+    return {f"{row['name']}_{measure}": row.get(measure, "n/a") for row in rows for measure in measures}
 
 
 def sizes(measures: Sequence[str]) -> list[str]:
@@ -25,14 +20,14 @@ def sizes(measures: Sequence[str]) -> list[str]:
 
 
 def asymmetry(rows: Iterable[Row], measures: Sequence[str]) -> list[Row]:
-    """A row per subject, session and name."""
-    sides: dict[tuple[str, ...], dict[str, Row]] = defaultdict(lambda: {"L": {}, "R": {}})
+    """A row per name, from both hemispheres' rows of one scan."""
+    sides: dict[str, dict[str, Row]] = defaultdict(lambda: {"L": {}, "R": {}})
     for row in rows:
-        sides[row["participant_id"], row["session_id"], row["name"]][row["hemi"]] = row
+        sides[row["name"]][row["hemi"]] = row
     return [
-        {"participant_id": subject, "session_id": session, "name": name}
+        {"name": name}
         | {measure: _index(pair["L"].get(measure, ""), pair["R"].get(measure, "")) for measure in measures}
-        for (subject, session, name), pair in sides.items()
+        for name, pair in sides.items()
     ]
 
 

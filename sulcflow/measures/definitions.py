@@ -53,7 +53,7 @@ SULCI = {
         "mm",
     ),
     "second_bank_thickness_mm": ("Thickness of the other bank.", "mm"),
-    "present": ("1 if it was found, and 0 for a variable sulcus with under 6 mm of fundus.", ""),
+    "present": ("1 if it was found, and 0 for a variable sulcus with under 6 mm of fundus (paracingulate: 20 mm).", ""),
     "corrected": ("1 if the user's corrections changed it, and else 0.", ""),
 }
 PROFILE = {
@@ -65,7 +65,7 @@ PROFILE = {
 PITS = {
     "name": ("pit_1 is the deepest. The number is that of its basin.", ""),
     "vertex": (f"{_PITS} The pit's vertex in the input mesh.", ""),
-    **{axis: ("In the input mesh's coordinates.", "mm") for axis in "xyz"},
+    **dict.fromkeys("xyz", ("In the input mesh's coordinates.", "mm")),
     "depth_mm": ("Straight distance to the hull.", "mm"),
     "basin_area_mm2": ("White-surface area of its basin.", "mm^2"),
     "sulcus": ("The sulcus on whose banks it lies; n/a in a fold that has no name.", ""),
@@ -121,7 +121,7 @@ QUALITY = {
         "mm",
     ),
     "corrected_handles": (
-        "Handles that were removed to make this surface: from the segmentation, or by recon-all from surf/?h.orig.nofix.",
+        "Handles that were removed to make this surface: from the segmentation, or from surf/?h.orig.nofix.",
         "",
     ),
     "corrected_volume_mm3": ("White matter that was added to or taken from the segmentation for that.", "mm^3"),

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from scipy.spatial import KDTree
 
-from sulcflow.arrays import Floats
+from sulcflow.arrays import Floats, Ints
 from sulcflow.measures.accuracy import border_points
 from sulcflow.measures.anatomy import Missing, Row
 from sulcflow.measures.misfit import MISFIT_LIMIT
@@ -60,6 +60,11 @@ def score_sulci(surface: Surface, sulci: Sequence[Sulcus], labeling: Labeling | 
         ]
         row["sulcus_label_distance_mm"] = _mean([np.median(own) for own in distances if len(own)])
     return row
+
+
+def count_handles(faces: Ints) -> int:
+    """From the Euler number of one closed piece, which need not be a manifold."""
+    return max((2 - len(np.unique(faces)) + len(faces) // 2) // 2, 0)
 
 
 def rank_outliers(scores: Mapping[str, Floats]) -> tuple[Floats, list[list[str]]]:

@@ -51,7 +51,7 @@ def measure_gyri(anatomy: Anatomy, gyri: Parcellation, ribbon_volumes: Floats | 
                 if ribbon_volumes is not None:
                     volume = ribbon_volumes[np.isin(np.arange(len(ribbon_volumes)), gyri.labels[region])].sum()
                     values |= {"ribbon_volume_mm3": volume, "ribbon_thickness_mm": volume / values["area_mm2"]}
-            table.append({"name": name} | values)
+            table.append({"name": name} | values | {"notes": parts.notes[number - 1] if parts.notes else ""})
     return tables
 
 

@@ -12,8 +12,6 @@ from sulcflow.errors import require_at_least
 from sulcflow.mesh.surface import Surface
 
 INFLATION_MM = 14.0
-_DISPLAY_SMOOTHING_MM = 19.0
-_DISPLAY_SWELLING_MM = 5.0
 _LANES = 3  # the kernel smooths three columns for about the price of one
 _WIDE = 9  # from this many columns of single precision on, it pays to take whole rows at a time
 
@@ -136,14 +134,3 @@ def smooth(surface: Surface, values: Floats, scale_mm: float) -> Floats:
 def inflate(surface: Surface, *, scale_mm: float = INFLATION_MM) -> Surface:
     """Smooth away folds that are narrower than ``scale_mm``."""
     return surface.moved(smooth(surface, surface.vertices, scale_mm))
-
-
-def inflate_for_display(surface: Surface) -> Floats:
-    """Coordinates on which even the insula lies open, at about the surface's own size."""
-    points = smooth(surface, surface.vertices, _DISPLAY_SMOOTHING_MM)
-    if not surface.is_closed:
-        return points
-    # Smoothing leaves the lobes thin and the hollow between them deep, so the shape is also blown up a little.
-    points = points + _DISPLAY_SWELLING_MM * smooth(surface, surface.moved(points).normals, 6.0)
-    scale = np.ptp(surface.vertices, axis=0).max() / np.ptp(points, axis=0).max()
-    return (points - surface.centre) * scale + surface.centre

@@ -1,24 +1,33 @@
 """The numbers that the group's page plots, kept compactly while the tables stream past."""
 
-import math
-from array import array
 from collections.abc import Iterable, Sequence
 
+import numpy as np
+
+from sulcflow.arrays import Floats
 from sulcflow.io.tables import to_number
 from sulcflow.measures.anatomy import Row
 
+PLOTTED = {
+    "hemisphere": ("cortex_area_mm2", "sulcal_length_mm", "gyral_length_mm", "gyrification_index", "pits"),
+    "sulci": ("length_mm", "mean_depth_mm", "width_mm", "fold_area_mm2", "confidence"),
+    "scn": ("area_mm2", "thickness_mm"),
+}
+
 
 class Distributions:
-    """The values of some measures for each name and side, without those that are missing."""
+    """The values of some measures, for each name and hemisphere."""
 
-    def __init__(self, measures: Sequence[str]) -> None:
-        self.names: dict[str, None] = {}
-        self.values: dict[str, dict[tuple[str, str], array[float]]] = {measure: {} for measure in measures}
+    def __init__(self, measures: Sequence[str], n_hemispheres: int) -> None:
+        self.measures, self._shape = measures, (len(measures), n_hemispheres)
+        self.names: dict[str, Floats] = {}
 
-    def extend(self, rows: Iterable[Row]) -> None:
+    def add(self, hemisphere: int, rows: Iterable[Row]) -> None:
         for row in rows:
-            name = row.get("name", "")
-            self.names[name] = None
-            for measure, values in self.values.items():
-                if not math.isnan(value := to_number(row.get(measure))):
-                    values.setdefault((name, row["hemi"]), array("d")).append(value)
+            if row["name"] not in self.names:
+                self.names[row["name"]] = np.full(self._shape, np.nan, dtype=np.float32)
+            self.names[row["name"]][:, hemisphere] = [to_number(row.get(measure)) for measure in self.measures]
+
+    def of(self, name: str, measure: str) -> Floats:
+        """NaN where it is missing."""
+        return self.names[name][self.measures.index(measure)]

@@ -1,7 +1,7 @@
-"""Lateral, medial and ventral pictures of a hemisphere."""
+"""Lateral, medial, dorsal and ventral pictures of a hemisphere."""
 
+from collections.abc import Sequence
 from io import BytesIO
-from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,96 +11,130 @@ from matplotlib.figure import Figure
 from scipy import ndimage
 
 from sulcflow.arrays import Floats, Ints
-from sulcflow.io.label_files import palette
 from sulcflow.mesh.surface import Surface
 from sulcflow.report.layers import Layer
+from sulcflow.report.lettering import place_names
 from sulcflow.report.raster import View
 
-_WIDTH, _HEIGHT, _DPI = 660, 440, 100
-_LEAST_NAMED_PIXELS = 500
-_PLATE = {"boxstyle": "round,pad=0.12", "facecolor": "white", "alpha": 0.8, "linewidth": 0}
+WIDTH, _DPI = 720, 100
+_HEIGHTS = {"lateral": 480, "medial": 480, "dorsal": 340, "ventral": 340}
+_UNKNOWN_SIDE = ("from the left", "from the right", "from above", "from below")
+_ELLIPSOID_SHARE, _ELLIPSOID_SWELLING = 0.42, 1.1
+_LEAST_NAMED_PIXELS = 700
+_LINE_DARKNESS = 0.62  # a line is darker than the banks that it runs in
+_FONT_POINTS, _LETTER_PIXELS, _ROW_PIXELS = 10.5, 8.0, 19.0
+_PLATE = {"boxstyle": "round,pad=0.12", "facecolor": "white", "alpha": 0.82, "linewidth": 0}
 
 
 class Canvas:
-    """Three views of a surface in RAS, side by side. ``shade`` is the grey of each vertex."""
+    """Four views of a surface in RAS, two by two. ``shade`` is the brightness of each vertex, from 0 to 1."""
 
     def __init__(self, surface: Surface, shade: Floats, side: str | None) -> None:
         outward, upward = np.array([1.0 if side == "R" else -1.0, 0, 0]), np.array([0, 0, 1.0])
-        titles = ("lateral", "medial", "ventral") if side else ("from the left", "from the right", "from below")
-        cameras = ((outward, upward), (-outward, upward), (-upward, outward))
-        self._views = {
-            title: View(surface, *camera, width=_WIDTH, height=_HEIGHT)
-            for title, camera in zip(titles, cameras, strict=True)
+        cameras = ((outward, upward), (-outward, upward), (upward, -outward), (-upward, -outward))
+        self.views = {
+            name: View(surface, eye, up, width=WIDTH, height=height)
+            for (name, height), (eye, up) in zip(_HEIGHTS.items(), cameras, strict=True)
         }
-        self._shade = shade
+        self._corners = np.array([(0, 0), (WIDTH, 0), (0, _HEIGHTS["lateral"]), (WIDTH, _HEIGHTS["lateral"])])
+        self._titles = tuple(_HEIGHTS) if side else _UNKNOWN_SIDE
+        self.shade = shade
 
-    def draw(self, path: Path, layer: Layer) -> None:
-        colours = np.repeat(self._shade[:, None], 3, axis=1)
+    def draw(self, layer: Layer) -> Figure:
+        colours, shade = np.ones((len(self.shade), 3)), self.shade
         if layer.regions is not None:
-            colours = (0.35 + 0.65 * colours) * layer.colours[layer.regions] / 255
-        for wall in layer.walls:
-            colours[wall] = 0
-        figure, axes = self.paint(colours)
-        for place, view in enumerate(self._views.values()):
-            shift = np.array([place * _WIDTH, 0])
-            lines = [view.visible(chain) + shift for _, chain in layer.lines]
-            tints = layer.colours[[entry for entry, _ in layer.lines]] / 255
-            axes.add_collection(LineCollection(lines, colors=tints, linewidths=2.2 if layer.is_named else 1.0))
-            spots = _region_spots(view, layer.regions) if layer.regions is not None else _line_spots(view, layer)
-            for entry, spot in spots.items() if layer.is_named else ():
-                axes.text(
-                    spot[0] + shift[0],
-                    spot[1],
-                    layer.names[entry],
-                    size=7,
-                    ha="center",
-                    va="center",
-                    bbox=_PLATE,
-                    parse_math=False,
-                )
-        path.write_bytes(png_of(figure))
+            is_painted = layer.regions > 0
+            colours[is_painted] -= layer.opacity * (1 - layer.colours[layer.regions[is_painted]] / 255)
+            shade = np.where(is_painted, 0.5 + 0.5 * shade, shade)
+        figure, axes = self.paint(colours, shade)
+        darkness = _LINE_DARKNESS if layer.is_named else 1
+        for view, corner in zip(self.views.values(), self._corners, strict=True):
+            for lines, width in ((layer.thin_lines, 1.1), (layer.lines, 2.4)):
+                paths = [trace(view, chain) + corner for _, chain in lines]
+                tints = darkness * layer.colours[[entry for entry, _ in lines]] / 255
+                axes.add_collection(LineCollection(paths, colors=tints, linewidths=width, capstyle="round"))
+            if layer.is_named:
+                _write_names(axes, view, corner, layer)
+        return figure
 
-    def paint(self, colours: Floats) -> tuple[Figure, Axes]:
+    def paint(self, colours: Floats, shade: Floats | None = None) -> tuple[Figure, Axes]:
         """The views in (n, 3) vertex colours, and axes over them that count in pixels."""
-        picture = np.hstack([view.image(colours) for view in self._views.values()])
-        figure = Figure(figsize=(3 * _WIDTH / _DPI, _HEIGHT / _DPI), dpi=_DPI)
-        figure.figimage((picture * 255).astype(np.uint8), zorder=-1)
-        axes = figure.add_axes((0, 0, 1, 1), xlim=(0, 3 * _WIDTH), ylim=(_HEIGHT, 0))
+        images = [view.image(colours, self.shade if shade is None else shade) for view in self.views.values()]
+        picture = np.vstack([np.hstack(images[:2]), np.hstack(images[2:])])
+        height, width, _ = picture.shape
+        figure = Figure(figsize=(width / _DPI, height / _DPI), dpi=_DPI)
+        FigureCanvasAgg(figure)
+        axes = figure.add_axes((0, 0, 1, 1))
+        axes.imshow(picture, interpolation="none")
+        axes.set(xlim=(-0.5, width - 0.5), ylim=(height - 0.5, -0.5))
         axes.set_axis_off()
-        for place, title in enumerate(self._views):
-            axes.text(place * _WIDTH + 8, 16, title, size=10, color="0.35")
+        for (x, y), title in zip(self._corners, self._titles, strict=True):
+            axes.text(x + 8, y + 20, title, size=12, color="0.35")
         return figure, axes
 
 
-def draw_frequencies(path: Path, surface: Surface, shares: Floats, side: str) -> None:
-    """(sulci, n) shares from 0 to 1. Each vertex takes the colour of its most frequent sulcus."""
-    tints, strength = palette(len(shares) + 1)[1 + shares.argmax(0)] / 255, np.sqrt(shares.max(0))[:, None]
-    figure, _ = Canvas(surface, np.ones(surface.n_vertices), side).paint(strength * tints + 0.95 * (1 - strength))
-    path.write_bytes(png_of(figure))
+def opened(white: Surface, inflated: Floats, sphere: Floats) -> Floats:
+    """The inflated shape, moved towards the ellipsoid of its spherical map, on which no fold has lost any area."""
+    design = np.column_stack([sphere, np.ones(len(sphere))])
+    ellipsoid = design @ np.linalg.lstsq(design[::10], inflated[::10])[0]
+    return (1 - _ELLIPSOID_SHARE) * inflated + _ELLIPSOID_SHARE * (
+        _ELLIPSOID_SWELLING * (ellipsoid - white.centre) + white.centre
+    )
+
+
+def trace(view: View, chain: Ints) -> Floats:
+    """A chain's pixels without the zigzag of the edges; NaN where it is hidden."""
+    pixels = view.visible(chain)
+    pixels[1:-1] = (pixels[:-2] + 2 * pixels[1:-1] + pixels[2:]) / 4
+    return pixels
 
 
 def png_of(figure: Figure) -> bytes:
     stream = BytesIO()
-    FigureCanvasAgg(figure).print_png(stream, metadata={"Software": None}, pil_kwargs={"compress_level": 3})
+    FigureCanvasAgg(figure).print_png(stream, metadata={"Software": None}, pil_kwargs={"compress_level": 2})
     return stream.getvalue()
 
 
-def _line_spots(view: View, layer: Layer) -> dict[int, Floats]:
-    """Just above the middle of each line of which a third can be seen."""
-    spots = {}
-    for entry, chain in layer.lines:
-        pixels = view.visible(chain)
-        if len(seen := pixels[np.isfinite(pixels[:, 0])]) > len(chain) / 3:
-            spots[entry] = seen[len(seen) * (2 + entry % 3) // 6] - (0, 10)
-    return spots
+def _write_names(axes: Axes, view: View, corner: Ints, layer: Layer) -> None:
+    regions = view.pick(np.zeros(len(view.pixels), dtype=int) if layer.regions is None else layer.regions)
+    curves = np.zeros(regions.shape, dtype=bool)
+    for _, chain in layer.lines:
+        curves[tuple(_seen(view, chain).astype(int).T[::-1])] = True
+    anchors = _line_anchors(view, layer.lines) if layer.lines else _region_anchors(regions)
+    texts = {entry: layer.names[entry].replace("_", " ") for entry in anchors}
+    sizes = {entry: np.array([_LETTER_PIXELS * len(text), _ROW_PIXELS]) for entry, text in texts.items()}
+    leaders = []
+    for entry, (middle, anchor) in place_names(anchors, sizes, ndimage.maximum_filter(curves, 3)).items():
+        leaders.append([middle + corner, anchor + corner])
+        style = {"size": _FONT_POINTS, "ha": "center", "va": "center", "bbox": _PLATE, "parse_math": False}
+        axes.text(*(middle + corner), texts[entry], **style)  # type: ignore[arg-type, call-arg]
+    axes.add_collection(LineCollection(leaders, colors="0.15", linewidths=0.7))
 
 
-def _region_spots(view: View, regions: Ints) -> dict[int, Floats]:
+def _seen(view: View, chain: Ints) -> Floats:
+    pixels = view.visible(chain)
+    return pixels[np.isfinite(pixels[:, 0])]
+
+
+def _line_anchors(view: View, lines: Sequence[tuple[int, Ints]]) -> dict[int, Floats]:
+    """Points from the middle outward, on each line that faces the viewer for the most part."""
+    anchors = {}
+    for entry, chain in lines:
+        seen = _seen(view, chain)
+        if len(seen) > len(chain) / 2 and np.mean(view.facing[chain]) > 0.45:
+            shares = np.array([0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8, 0.1, 0.9])
+            anchors[entry] = seen[(shares[: 2 + len(seen) // 8] * len(seen)).astype(int)]
+    return anchors
+
+
+def _region_anchors(regions: Ints) -> dict[int, Floats]:
     """The innermost point of each region that shows enough of itself."""
-    image = view.pick(regions)[::3, ::3]
+    image = regions[::3, ::3]
     inner = ndimage.distance_transform_edt(ndimage.minimum_filter(image, 2) == ndimage.maximum_filter(image, 2))
     shown = np.flatnonzero(9 * np.bincount(image.ravel())[1:] >= _LEAST_NAMED_PIXELS) + 1
+    deepest = {entry: (inner * (image == entry)).argmax() for entry in shown.tolist()}
     return {
-        entry: 3 * np.array(divmod((inner * (image == entry)).argmax(), image.shape[1]))[::-1]
-        for entry in shown.tolist()
+        entry: 3.0 * np.array([divmod(place, image.shape[1])[::-1]])
+        for entry, place in deepest.items()
+        if inner.flat[place] > 3
     }

@@ -2,13 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
 
-from sulcflow.arrays import Ints
-from sulcflow.io.label_files import palette
+from sulcflow.arrays import Floats, Ints
+from sulcflow.io.colours import sulcus_colours
 from sulcflow.skeleton import Skeleton
+from sulcflow.sulci.tracing import Sulcus
+
+_DEPTH_STEP_MM, _DEPTH_STEPS = 3.0, 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,28 +21,42 @@ class Layer:
     name: str
     names: Sequence[str]
     colours: Ints
-    lines: Sequence[tuple[int, Ints]] = ()  # an entry, and a chain of vertices
     regions: Ints | None = None  # the entry of each vertex
-    walls: Sequence[Ints] = ()  # vertices to mark in black
+    lines: Sequence[tuple[int, Ints]] = ()  # an entry, and a chain of vertices; a single vertex is a dot
+    thin_lines: Sequence[tuple[int, Ints]] = ()
+    opacity: float = 1.0  # of the regions
     is_named: bool = True
-
-    def labels(self, n_vertices: int) -> Ints:
-        labels = np.zeros(n_vertices, dtype=int) if self.regions is None else self.regions.astype(int)
-        for entry, chain in self.lines:
-            labels[chain] = entry
-        return labels
 
 
 def skeleton_layer(sulcal: Skeleton, gyral: Skeleton) -> Layer:
     lines = [(entry, branch) for entry, skeleton in ((2, gyral), (1, sulcal)) for branch in skeleton.branches]
-    colours = np.array([(200, 200, 200), (0, 70, 200), (225, 90, 0)])
-    return Layer("skeleton", ("", "sulcal skeleton", "gyral skeleton"), colours, lines, is_named=False)
+    colours = np.array([(200, 200, 200), (0, 90, 181), (230, 120, 0)])
+    return Layer("skeleton", ("", "sulcal skeleton", "gyral skeleton"), colours, thin_lines=lines, is_named=False)
 
 
-def line_layer(name: str, curves: list[dict[str, Any]]) -> Layer:
-    lines = [(entry, curve["vertices"]) for entry, curve in enumerate(curves, 1) if len(curve["vertices"])]
-    return Layer(name, ("", *(curve["name"] for curve in curves)), (palette(len(curves) + 1) * 0.85).astype(int), lines)
+def sulci_layer(sulci: Sequence[Sulcus], n_vertices: int) -> Layer:
+    banks = np.zeros(n_vertices, dtype=int)
+    for entry, sulcus in enumerate(sulci, 1):
+        banks[sulcus.banks] = entry
+    names = [sulcus.name for sulcus in sulci]
+    return Layer(
+        "sulci",
+        ("", *names),
+        sulcus_colours(names),
+        regions=banks,
+        lines=[(entry, sulcus.vertices) for entry, sulcus in enumerate(sulci, 1) if len(sulcus.vertices)],
+        thin_lines=[(entry, chain) for entry, sulcus in enumerate(sulci, 1) for chain in sulcus.fundi],
+        opacity=0.55,
+    )
 
 
-def region_layer(name: str, labels: Ints, names: Sequence[str], walls: Sequence[Ints] = ()) -> Layer:
-    return Layer(name, names, palette(len(names)), regions=labels, walls=walls)
+def depth_layer(depth: Floats, cortex: Ints, pits: Ints) -> Layer:
+    """Bands of depth, with a dot at each of the ``pits``."""
+    bands = np.minimum(depth // _DEPTH_STEP_MM, _DEPTH_STEPS - 1).astype(int) + 1
+    names = [f"from {step * _DEPTH_STEP_MM:g} mm" for step in range(_DEPTH_STEPS)]
+    ramp = 255 * colormaps["cividis"](np.linspace(1, 0.1, _DEPTH_STEPS))[:, :3]
+    colours = np.vstack([(200, 200, 200), ramp, (255, 255, 255)]).astype(int)
+    dots = [(_DEPTH_STEPS + 1, pit) for pit in pits[:, None]]
+    return Layer(
+        "depth and pits", ("", *names, "sulcal pit"), colours, regions=bands * cortex, lines=dots, is_named=False
+    )

@@ -22,6 +22,7 @@ def draw_medial(
     (folder / "desc-ridges_figure.png").write_bytes(png_of(figure))
 
     figure.clear()
+    figure.set_figheight(4.8)
     turn = io_orientation(affine)
     spacing = norm(affine[:3, :3].T)[np.argsort(turn[:, 0])]
     region, sheets, sulcal = (

@@ -15,8 +15,24 @@ _MEDIAL = (
     "ridges and fundi (Reniers et al.; τn = {tau_noise_mm:g} mm, τe = {tau_edge_mm:g} mm, importance capped at "
     "{max_importance_mm:g} mm)."
 )
+_FOLDS = (
+    "Each piece of the sulcal skeleton was named from the priors of the Destrieux atlas (Destrieux et al. 2010), after "
+    "a registration to fsaverage (Fischl et al. 1999)"
+)
+_DECIDED = {
+    "independent": ".",
+    "joint": ". Belief propagation along the fundi (after Shi et al. 2007) settled the doubtful ones.",
+    "boosted": ", and by boosted classifiers, with belief propagation between pieces that meet (after Shi et al. 2007).",
+}
+_CURVES = {
+    "joint": "Named sulci were chosen among candidate curves (Shi et al. 2007), mainly by their closeness to the "
+    "borders of the labelled regions.",
+    "independent": "Named sulci were chosen among candidate curves by boosted classifiers (Shi et al. 2007).",
+}
 _LABELING = {
-    "learned": "joint label fusion (Wang et al. 2013), refined by a learned classifier",
+    "learned": "fitting a sulcal curve network (Yang et al. 2012) to joint label fusion (Wang et al. 2013) that a "
+    "learned classifier had refined",
+    "refined": "joint label fusion (Wang et al. 2013), refined by a learned classifier",
     "fusion": "joint label fusion (Wang et al. 2013)",
     "vote": "a majority vote of the training hemispheres",
     "network": "fitting a sulcal curve network (Yang et al. 2012) from that registration",
@@ -37,6 +53,8 @@ def _sentences(record: dict[str, Any]) -> list[str]:
         f"Cortical folding was analysed with sulcflow {provenance['Software']['sulcflow']}, built on Nipype "
         "(Gorgolewski et al. 2011)."
     ]
+    if values.get("surfaces") == "segmentation":
+        sentences.append("White and pial surfaces were reconstructed from a segmentation of the brain.")
     if "TemplateFit" in record:
         sentences.append(
             "Each white surface was mapped to a sphere and registered to a group template by spherical demons "
@@ -47,12 +65,18 @@ def _sentences(record: dict[str, Any]) -> list[str]:
         feature = {"overlay": "a user-supplied map", "depth": "sulcal depth", "blend": "a blend of curvature and depth"}
         sentences.append(_SKELETON.format_map(values | {"feature": feature.get(values["feature"], "mean curvature")}))
     if "scn" in ran:
-        sentences.append(f"Regions were model-labelled by {_LABELING[values['labeling']]}.")
+        has_network = any(output["Path"].endswith("_network.json") for output in record["Outputs"])
+        variant = "refined" if values["labeling"] == "learned" and not has_network else values["labeling"]
+        sentences.append(f"Regions were model-labelled by {_LABELING[variant]}.")
     if "sulci" in ran:
-        how = "jointly, by belief propagation over" if values["detection"] == "joint" else "independently, from"
-        sentences.append(f"Named sulci were detected {how} boosted candidate curves (Shi et al. 2007).")
+        if provenance.get("NamesFolds"):
+            sentences.append(_FOLDS + _DECIDED[values["detection"]])
+        else:
+            sentences.append(_CURVES["independent" if values["detection"] == "independent" else "joint"])
         if record["Corrected"]:
-            sentences.append("Some were traced again through points that the user gave.")
+            sentences.append("Some were corrected by the user.")
+    if atlases := values.get("atlases"):
+        sentences.append(f"Atlases ({', '.join(atlases)}) were carried over from fsaverage (Fischl et al. 1999).")
     if "gyri" in ran:
         source = "the detected sulci" if values["sulci_source"] == "detected" else "user-supplied sulci"
         sentences.append(f"Gyri were defined between {source} by geodesic Voronoi diagrams (Cachia et al. 2003).")

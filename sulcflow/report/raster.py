@@ -10,30 +10,36 @@ class View:
     """An orthographic view of a surface from the direction ``eye``, drawn once and coloured often."""
 
     def __init__(self, surface: Surface, eye: Floats, up: Floats, *, width: int = 760, height: int = 520) -> None:
-        self._axes = np.column_stack([np.cross(up, eye), -np.asarray(up), eye])
-        seen = surface.vertices @ self._axes
-        self._middle = (seen.min(0) + seen.max(0)) / 2
-        self._zoom = 0.96 / max(*(np.ptp(seen[:, :2], axis=0) / (width, height)), 1e-9)
-        self._offset = np.array([width / 2, height / 2, 0])
-        self.pixels = (seen - self._middle) * self._zoom + self._offset
-        self._corners, self._weights, self._depth = _rasterise(self.pixels, surface.faces, width, height)
-        self._light = 0.35 + 0.65 * np.abs(surface.normals @ eye)
+        seen = surface.vertices @ np.column_stack([np.cross(up, eye), -np.asarray(up), eye])
+        self._zoom = 0.94 / max(*(np.ptp(seen[:, :2], axis=0) / (width, height)), 1e-9)
+        self.pixels = (seen - (seen.min(0) + seen.max(0)) / 2) * self._zoom + (width / 2, height / 2, 0)
+        corners, weights, self._depth = _rasterise(self.pixels, surface.faces, width, height)
+        self._is_covered = np.isfinite(self._depth)
+        self._corners, self._weights = corners[self._is_covered], weights[self._is_covered]
+        self._nearest = np.take_along_axis(self._corners, self._weights.argmax(1)[:, None], axis=1)[:, 0]
+        self.facing = surface.normals @ eye
+        self._light = self._blend(0.45 + 0.55 * np.abs(self.facing))
 
-    def image(self, colours: Floats) -> Floats:
-        """(height, width, 3) the shaded picture of (n, 3) vertex colours, on white."""
-        shaded = (colours * self._light[:, None]).astype(np.float32)
-        picture = np.einsum("hwk,hwkc->hwc", self._weights, shaded[self._corners])
-        return np.where(np.isfinite(self._depth)[..., None], picture.clip(0, 1), 1)
+    def image(self, colours: Floats, shade: Floats) -> Ints:
+        """(height, width, 3) bytes on white. The (n, 3) colours keep sharp borders, and the (n,) shade is smooth."""
+        picture = np.full((*self._depth.shape, 3), 255, dtype=np.uint8)
+        picture[self._is_covered] = 255 * colours[self._nearest] * (self._light * self._blend(shade))[:, None]
+        return picture
 
     def pick(self, labels: Ints) -> Ints:
         """(height, width) the label seen at each pixel; 0 on the background."""
-        return np.where(np.isfinite(self._depth), labels[self._corners[..., 0]], 0)
+        picked = np.zeros(self._depth.shape, dtype=int)
+        picked[self._is_covered] = labels[self._nearest]
+        return picked
 
     def visible(self, chain: Ints) -> Floats:
         """The pixel positions of vertices; NaN where they are hidden."""
         x, y, z = self.pixels[chain].T
         front = self._depth[np.rint(y).astype(int), np.rint(x).astype(int)]
         return np.where((z >= front - 2 * self._zoom)[:, None], self.pixels[chain, :2], np.nan)
+
+    def _blend(self, values: Floats) -> Floats:
+        return np.einsum("pk,pk->p", self._weights, values.astype(np.float32)[self._corners])
 
 
 @kernel

@@ -1,47 +1,47 @@
 """A subject's page, from the records in the output folder."""
 
 import glob
+import shlex
+from collections import defaultdict
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from filelock import FileLock
-
-from sulcflow.io.tables import read_table
+from sulcflow.io.files import locked
+from sulcflow.io.tables import MISSING, read_table, to_number
 from sulcflow.io.text import read_json
 from sulcflow.report.methods import describe_methods
 from sulcflow.report.pages import inline_picture, write_page
 from sulcflow.study.layout import Destination, anat_folders
 from sulcflow.study.publishing import find_records
 
-_BUDGET_BYTES = 11_000_000  # for figures and meshes, beside 2.3 MB of NiiVue
-_VENDOR = Path(__file__).parent / "vendor"
-_FIGURES = {
-    "skeleton": "Skeletons: sulcal in blue, gyral in orange. Sulcal regions are grey, and the medial wall is dark.",
-    "sulci": "Named sulci.",
-    "scn": "Model-labelled regions.",
-    "gyri": "Gyri between pairs of sulci, which are marked in black.",
-    "ridges": "The object's ridges in orange, and its fundi in blue.",
-    "sheets": "A sagittal, a coronal and an axial slice: the object's sheets in colour, and sulcal sheets in black.",
+CORRECTIONS = "corrections"  # the folder in OUT that the page's command reads
+LOW_CONFIDENCE = 0.7
+_BUDGET_BYTES = 13_500_000  # for figures, meshes and tables
+_BYTES_PER_JOB = 150_000  # its tables, which are always there
+_SECTIONS = {
+    "sulci": ("Sulci", "Named sulci: the main line is thick, side branches are thin, and the banks are tinted."),
+    "scn": ("Regions", "Model-labelled regions."),
+    "gyri": ("Gyri", "Gyri between pairs of sulci."),
+    "skeleton": ("Skeletons", "Sulcal in blue, gyral in orange. Sulcal regions are grey, and the medial wall is dark."),
+    "ridges": ("Ridges", "The object's ridges in orange, and its fundi in blue."),
+    "sheets": ("Sheets", "Three slices: the object's sheets in colour, and sulcal sheets in black."),
 }
-_TABLES = {
-    "hemisphere_qc": "Quality",
-    "sulci_morph": "Sulci",
-    "scn_morph": "Regions",
-    "gyri_morph": "Gyri",
-    "hemisphere_morph": "Hemisphere",
-}
+_TABLES = {"sulci": "sulci_morph", "scn": "scn_morph", "gyri": "gyri_morph", "skeleton": "hemisphere_morph"}
+
+Record = dict[str, Any]
 
 
-def write_subject_report(destination: Destination) -> Path:
+def write_subject_report(destination: Destination, command: str = "") -> Path:
+    """``command`` is the one that made it, from which the page derives that for corrections."""
     out, page = destination.out, glob.escape(destination.page)
-    (locks := out / "logs" / "locks").mkdir(parents=True, exist_ok=True)
-    with FileLock(locks / f"{destination.page}.lock"):  # so the last job to finish sees all the others
-        folders, prefix = ([out], page) if destination.folder == out else (anat_folders(out, page), "*")
-        records, failures = find_records(folders, prefix)
-        budget = _Budget()
-        viewers = {r["Name"]: _output(out, r, "desc-sulcflow_viewer.json") for r in records}
-        shown = {name: read_json(path) for name, path in viewers.items() if path and budget.allows(path.stat().st_size)}
+    with locked(out / "logs" / "locks" / f"{destination.page}.lock"):  # so the last job to finish sees all the others
+        if destination.folder == out:
+            records, failures = find_records([out], [page, f"{page}_hemi-[LR]"])
+        else:
+            records, failures = find_records(anat_folders(out, page), ["*"])
+        budget = _Budget(_BUDGET_BYTES - _BYTES_PER_JOB * len(records))
+        viewers = {record["Name"]: _viewer(out, record, budget) for record in records}
         methods, references = describe_methods(records)
         return write_page(
             out / f"{destination.page}.html",
@@ -50,21 +50,20 @@ def write_subject_report(destination: Destination) -> Path:
             inputs=sorted({entry["Input"] for entry in (*records, *failures)}),
             failures=failures,
             warnings=[(record["Name"], text) for record in records for text in record["Warnings"]],
-            jobs=[_section(out, record, budget) for record in records],
-            viewers=shown,
-            left_out=[name for name, path in viewers.items() if path and name not in shown],
-            niivue=(_VENDOR / "niivue.umd.js").read_text(encoding="utf-8").replace("</script", "<\\/script")
-            if shown
-            else "",
-            niivue_licence=(_VENDOR / "LICENSE").read_text(encoding="utf-8"),
+            summaries=[_summary(out, record) for record in records],
+            sections=_sections(out, records, budget),
+            viewers={name: viewer for name, viewer in viewers.items() if viewer},
+            left_out=[name for name, viewer in viewers.items() if viewer == {}],
+            corrections=out / CORRECTIONS,
+            command=_with_corrections(command, out),
             methods=methods,
             references=references,
         )
 
 
 class _Budget:
-    def __init__(self) -> None:
-        self._left = _BUDGET_BYTES
+    def __init__(self, size: int) -> None:
+        self._left = size
 
     def allows(self, size: int) -> bool:
         if fits := size <= self._left:
@@ -72,20 +71,66 @@ class _Budget:
         return fits
 
 
-def _output(out: Path, record: dict[str, Any], ending: str) -> Path | None:
+def _output(out: Path, record: Record, ending: str) -> Path | None:
     paths = (out / output["Path"] for output in record["Outputs"] if output["Path"].endswith(f"_{ending}"))
     return next(filter(Path.is_file, paths), None)
 
 
-def _section(out: Path, record: dict[str, Any], budget: _Budget) -> dict[str, Any]:
-    figures = []
-    for name, caption in _FIGURES.items():
-        if path := _output(out, record, f"desc-{name}_figure.png"):
-            fits = budget.allows(path.stat().st_size * 4 // 3)
-            figures.append(
-                (inline_picture(path.read_bytes()) if fits else quote(path.relative_to(out).as_posix()), caption)
-            )
-    tables = {
-        title: read_table(path) for stem, title in _TABLES.items() if (path := _output(out, record, f"desc-{stem}.tsv"))
+def _table(out: Path, record: Record, stem: str) -> list[dict[str, str]]:
+    path = _output(out, record, f"desc-{stem}.tsv")
+    return read_table(path) if path else []
+
+
+def _viewer(out: Path, record: Record, budget: _Budget) -> dict[str, Any] | None:
+    """None if the job has no 3D view, and empty if the page has no room for it."""
+    if not (path := _output(out, record, "desc-sulcflow_viewer.json")):
+        return None
+    if not budget.allows(path.stat().st_size):
+        return {}
+    profiles = defaultdict(list)
+    for point in _table(out, record, "sulci_profile"):
+        profiles[point["name"]].append(None if point["depth_mm"] == MISSING else round(float(point["depth_mm"]), 1))
+    return read_json(path) | {"measures": _table(out, record, "sulci_morph"), "profiles": profiles}
+
+
+def _summary(out: Path, record: Record) -> dict[str, Any]:
+    sulci = _table(out, record, "sulci_morph")
+    unsure = [row for row in sulci if to_number(row["confidence"]) < LOW_CONFIDENCE]
+    return {
+        "name": record["Name"],
+        "sulci": len(sulci),
+        "found": sum(row["length_mm"] != MISSING for row in sulci),
+        "absent": [row["name"] for row in sulci if row.get("present") == "0"],
+        "corrected": [row["name"] for row in sulci if row.get("corrected") == "1"],
+        "unsure": sorted(unsure, key=lambda row: float(row["confidence"])),
+        "whole": next(iter(_table(out, record, "hemisphere_morph")), {}),
+        "quality": next(iter(_table(out, record, "hemisphere_qc")), {}),
+        "sources": record["Provenance"]["SourceFiles"],
     }
-    return {"name": record["Name"], "figures": figures, "tables": tables, "provenance": record["Provenance"]}
+
+
+def _sections(out: Path, records: list[Record], budget: _Budget) -> list[dict[str, Any]]:
+    """One for each kind of figure, with the jobs side by side."""
+    sections = []
+    for name, (title, caption) in _SECTIONS.items():
+        panels = []
+        for record in records:
+            if path := _output(out, record, f"desc-{name}_figure.png"):
+                fits = budget.allows(path.stat().st_size * 4 // 3)
+                source = inline_picture(path.read_bytes()) if fits else quote(path.relative_to(out).as_posix())
+                rows = _table(out, record, _TABLES[name]) if name in _TABLES else []
+                panels.append({"name": record["Name"], "picture": source, "rows": rows})
+        if panels:
+            sections.append({"id": name, "title": title, "caption": caption, "panels": panels})
+    return sections
+
+
+def _with_corrections(command: str, out: Path) -> str:
+    """The command with the flag that reads the page's tables. Hemispheres without a table stay as they are."""
+    kept, words = [], iter(shlex.split(command) or ["sulcflow", "IN", str(out), "participant"])
+    for word in words:
+        if word == "--corrections":
+            next(words, None)
+        elif not word.startswith("--corrections="):
+            kept.append(word)
+    return shlex.join([*kept, "--corrections", str(out / CORRECTIONS / "{name}_corrections.tsv")])

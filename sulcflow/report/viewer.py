@@ -2,59 +2,109 @@
 
 import base64
 import zlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from sulcflow.arrays import Floats, Ints
+from sulcflow.arrays import Floats, Ints, norm
 from sulcflow.io.files import write_json
+from sulcflow.io.surfaces import InputMesh
 from sulcflow.mesh.surface import Surface
 from sulcflow.report.layers import Layer
+from sulcflow.sulci.corrections import History, list_folds
+from sulcflow.sulci.fundi import Fundi
 
 _MOST_VERTICES = 40_000
 _UNIT_MM = 0.02
+_DIGEST_LETTERS = 16
+
+
+class LightMesh:
+    """Neighbouring vertices merged, so that a page stays small."""
+
+    def __init__(self, inflated: Surface) -> None:
+        self.cluster = _clusters(inflated)
+        self._sizes = np.bincount(self.cluster)
+        faces = self.cluster[inflated.faces]
+        self.faces = faces[(faces != faces[:, [1, 2, 0]]).all(1)]
+        off_centre = norm(inflated.vertices - self.mean(inflated.vertices)[self.cluster])
+        by_closeness = np.argsort(off_centre, kind="stable")
+        self.members = by_closeness[np.unique(self.cluster[by_closeness], return_index=True)[1]]  # the most central
+
+    def mean(self, values: Floats) -> Floats:
+        return np.column_stack([np.bincount(self.cluster, column) / self._sizes for column in values.T])
+
+    def line(self, chain: Ints) -> Ints:
+        merged = self.cluster[chain]
+        return merged[np.diff(merged, prepend=-1) != 0]
 
 
 def write_viewer_data(
-    path: Path, white: Floats, inflated: Surface, shade: Floats, layers: Sequence[Layer], side: str | None
+    path: Path,
+    light: LightMesh,
+    surfaces: Mapping[str, Floats],
+    shade: Floats,
+    layers: Sequence[Layer],
+    side: str | None,
+    editing: dict[str, Any] | None = None,
 ) -> None:
-    """``white`` holds the folded coordinates, in the pose of the inflated ones."""
-    cluster = _clusters(inflated)
-    sizes = np.bincount(cluster)
-
-    def mean(values: Floats) -> Floats:
-        return np.column_stack([np.bincount(cluster, column) / sizes for column in values.T])
-
-    def strongest(labels: Ints) -> Ints:
-        """A line is thinner than a cluster, so any label outvotes none."""
-        merged = np.zeros(len(sizes), dtype=int)
-        merged[cluster[labels > 0]] = labels[labels > 0]
-        return merged
-
-    faces = cluster[inflated.faces]
+    """``surfaces`` are coordinates in one pose. ``editing`` is from ``describe_folds``."""
     content = {
         "format_version": 1,
         "side": side,
         "unit_mm": _UNIT_MM,
-        "faces": _pack(faces[(faces != faces[:, [1, 2, 0]]).all(1)], "<u2"),
-        "surfaces": {
-            name: _pack(np.rint(mean(points) / _UNIT_MM), "<i2")
-            for name, points in (("inflated", inflated.vertices), ("white", white))
-        },
-        "shade": _pack(255 * mean(shade[:, None]), "u1"),
-        "layers": [
-            {
-                "name": layer.name,
-                "names": list(layer.names),
-                "colours": layer.colours,
-                "is_lines": layer.regions is None,
-            }
-            | {"labels": _pack(strongest(layer.labels(len(white))), "<u2")}
-            for layer in layers
-        ],
+        "faces": _pack(light.faces, "<u2"),
+        "surfaces": {name: _pack(np.rint(light.mean(points) / _UNIT_MM), "<i2") for name, points in surfaces.items()},
+        "shade": _pack(255 * light.mean(shade[:, None]), "u1"),
+        "layers": [_describe_layer(light, layer) for layer in layers],
+        "editing": editing,
     }
     write_json(path, content, compact=True)
+
+
+def _describe_layer(light: LightMesh, layer: Layer) -> dict[str, Any]:
+    regions = np.zeros(len(light.members)) if layer.regions is None else layer.regions[light.members]
+    return {
+        "name": layer.name,
+        "names": list(layer.names),
+        "colours": layer.colours,
+        "opacity": layer.opacity,
+        "labels": _pack(regions, "<u2"),
+        "lines": [[entry, light.line(chain)] for entry, chain in layer.lines],
+        "thin_lines": [[entry, light.line(chain)] for entry, chain in layer.thin_lines],
+    }
+
+
+def describe_folds(light: LightMesh, mesh: InputMesh, fundi: Fundi, history: History, now: Ints) -> dict[str, Any]:
+    """For renaming: the folds as detection found them, which corrections refer to, with the names they have ``now``."""
+    folds = [chain for _, chain in list_folds(fundi, history.detected)]
+    middles = [chain[len(chain) // 2] for chain in folds]
+    on_fold = np.full(len(fundi.sulcal), -1)
+    for number, chain in enumerate(folds):
+        on_fold[chain] = number
+    return {
+        "mesh": mesh.digest[:_DIGEST_LETTERS],
+        "vertices": _pack(mesh.to_input[light.members], "<u4"),
+        "banks": _pack(fundi.solver.spread(on_fold, domain=fundi.sulcal)[light.members] + 1, "<u2"),
+        "folds": [
+            {
+                "entry": int(now[fundi.on_piece[middle]]) + 1,
+                "vertex": int(mesh.to_input[middle]),
+                "line": light.line(chain),
+            }
+            for chain, middle in zip(folds, middles, strict=True)
+        ],
+        "applied": [
+            {"sulcus": name, "role": role, "vertex": int(mesh.to_input[vertex]), "at": int(light.cluster[vertex])}
+            for name, role, vertex in history.applied
+        ],
+    }
+
+
+def unpack(text: str, dtype: str) -> Floats:
+    return np.frombuffer(zlib.decompress(base64.b64decode(text)), dtype)
 
 
 def _clusters(surface: Surface) -> Ints:

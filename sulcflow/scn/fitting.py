@@ -1,5 +1,7 @@
 """Fit the curve network to a hemisphere by expectation-maximisation (Yang et al. 2012, section 4)."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
@@ -14,19 +16,30 @@ from sulcflow.space.grid import RADIUS_MM, size_of
 _ITERATIONS = 25
 _LAST_SIGMA_MM = 1.5
 _BACKGROUND_SHARE = 0.8
-# λc and λp from the first iteration to the last, as multiples of a landmark's mean pull from the data.
-_SMOOTHNESS = (4.0, 0.5)
-_SHAPE_PRIOR = (4.0, 0.3)
 _UPDATE_BLUR_MM = 4.0
 
 
+class Schedule(NamedTuple):
+    """λc and λp run from the first iteration to the last, as multiples of a landmark's mean pull from the data."""
+
+    first_sigma_mm: float
+    smoothness: tuple[float, float]
+    shape_prior: tuple[float, float]
+
+
+# The modes of a few dozen brains span little of a new one, so a network that has far to go needs a weak prior.
+FROM_RIGID = Schedule(10.0, smoothness=(10.0, 1.0), shape_prior=(1.0, 0.03))
+FROM_REGISTERED = Schedule(2.5, smoothness=(4.0, 0.5), shape_prior=(4.0, 0.3))
+
+
 def fit_network(
-    network: Network, shape: ShapeModel, appearance: Appearance, features: Floats, points: Floats, *, sigma_mm: float
+    network: Network, shape: ShapeModel, appearance: Appearance, features: Floats, points: Floats, schedule: Schedule
 ) -> Floats:
-    """Move the mean shape onto a hemisphere's features at grid ``points``, from a search radius of ``sigma_mm``."""
+    """Move the mean shape onto a hemisphere's features at grid ``points``."""
     roughness = network.roughness().T @ network.roughness()
     landmarks, rotation = shape.mean, np.eye(3)
-    start, stop = zip((sigma_mm / RADIUS_MM, _LAST_SIGMA_MM / RADIUS_MM), _SMOOTHNESS, _SHAPE_PRIOR, strict=True)
+    sigmas = (schedule.first_sigma_mm / RADIUS_MM, _LAST_SIGMA_MM / RADIUS_MM)
+    start, stop = zip(sigmas, schedule.smoothness, schedule.shape_prior, strict=True)
     for sigma, smoothness, shape_prior in np.geomspace(start, stop, _ITERATIONS):
         used = slice(size_of(5) if sigma * RADIUS_MM > 3 else None)
         posterior = correspondences(landmarks, appearance, points[used], features[used], sigma)

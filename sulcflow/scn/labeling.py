@@ -5,27 +5,27 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sulcflow.arrays import Floats, Ints, unit
+from sulcflow.arrays import Floats, Ints, Mask, best_rotation, unit
 from sulcflow.errors import unknown_name
 from sulcflow.mesh.geodesics import FastMarching
 from sulcflow.mesh.morphology import make_connected
 from sulcflow.mesh.shapes import icosphere
 from sulcflow.mesh.smoothing import smooth
 from sulcflow.scn.evidence import gather_evidence
-from sulcflow.scn.fitting import fit_network
+from sulcflow.scn.fitting import FROM_REGISTERED, FROM_RIGID, fit_network
+from sulcflow.scn.following import follow_borders
 from sulcflow.scn.fusion import Atlases, collect_atlases, fuse, vote
 from sulcflow.scn.network import Network, build_network
 from sulcflow.scn.refiner import Refiner, train_refiner
 from sulcflow.scn.shape_model import Appearance, ShapeModel, learn_appearance, learn_shape_model
 from sulcflow.space.description import CURVATURES
-from sulcflow.space.grid import LEVEL
+from sulcflow.space.grid import LEVEL, RADIUS_MM
 from sulcflow.space.label_matching import match_labels
 from sulcflow.space.locate import Locator
 from sulcflow.space.registration import Alignment, Correspondence, sample
 
-VARIANTS = ("paper", "network", "vote", "fusion", "learned")
+VARIANTS = ("paper", "network", "vote", "fusion", "refined", "learned")
 _FINAL_BLUR_MM = 1.0
-_PAPER_SIGMA_MM, _REGISTERED_SIGMA_MM = 10.0, 2.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,23 @@ class LabelModel:
 
 @dataclass(frozen=True, eq=False)
 class Labeling:
-    """Region numbers on the mesh, and each region's expected Dice; NaN for a region that is absent."""
+    """The regions of a hemisphere.
+
+    Attributes
+    ----------
+    regions : tuple of str
+        Their names. The first, ``unknown``, is the medial wall.
+    labels : (n,) int array
+        Each vertex's position in ``regions``.
+    confidence : (regions,) array
+        The Dice overlap that each is expected to have. NaN if it is absent, or if the shape fits the template badly.
+
+    Examples
+    --------
+    >>> labeling = Labeling(("unknown", "insula"), np.array([0, 1, 1]), np.array([0.9, 0.8]))
+    >>> labeling.regions[labeling.labels[2]]
+    'insula'
+    """
 
     regions: tuple[str, ...]
     labels: Ints
@@ -49,7 +65,10 @@ class Labeling:
 
 
 def region_probabilities(alignment: Alignment, model: LabelModel, variant: str = "learned") -> Floats:
-    """(grid points, regions). The two variants that fit the curve network give only zeros and ones."""
+    """(grid points, regions). The paper's two variants give only zeros and ones.
+
+    "learned" gives the same as "refined": the probabilities to which ``fit_to_evidence`` then fits the network.
+    """
     if variant not in VARIANTS:
         raise unknown_name("labelling variant", variant, VARIANTS)
     if variant in ("paper", "network"):
@@ -57,21 +76,44 @@ def region_probabilities(alignment: Alignment, model: LabelModel, variant: str =
     probabilities = voted = vote(model.atlases.voters, len(model.regions))
     if variant != "vote":
         probabilities = fuse(alignment, model.atlases, len(model.regions))
-    if variant == "learned":
+    if variant in ("refined", "learned"):
         probabilities = model.refiner.probabilities(gather_evidence(alignment, voted, probabilities), probabilities)
     return smooth(alignment.surface, probabilities, _FINAL_BLUR_MM).clip(0)
 
 
+def fit_to_evidence(alignment: Alignment, model: LabelModel, probabilities: Floats) -> tuple[Floats, Floats]:
+    """The network's landmarks in the common space, and the (grid points, regions) shares of its regions."""
+    landmarks = follow_borders(model.network, model.registered_shape, probabilities)
+    regions = model.network.regions(landmarks, icosphere(LEVEL).vertices)
+    return landmarks, smooth(alignment.surface, np.eye(len(model.regions), dtype=np.float32)[regions], _FINAL_BLUR_MM)
+
+
+def shape_scores(alignment: Alignment, model: LabelModel, landmarks: Floats) -> Floats:
+    """How far the network lies along each of the model's modes, before the smooth registration. Root mean square mm."""
+    shape, own = model.rigid_shape, unit(sample(alignment.warp, landmarks))
+    offsets = own @ best_rotation(own, shape.mean) - shape.mean
+    return np.tensordot(shape.modes, offsets, 2) * RADIUS_MM / np.sqrt(len(landmarks))
+
+
 def label_mesh(
-    link: Correspondence, solver: FastMarching, chosen: Floats, believed: Floats, regions: Sequence[str]
+    link: Correspondence, solver: FastMarching, chosen: Floats, posterior: Floats, regions: Sequence[str]
 ) -> Labeling:
-    """Connected regions from the ``chosen`` probabilities, and their confidence by the ``believed`` ones."""
+    """Connected regions from the ``chosen`` probabilities, and their confidence by the default ``posterior``."""
     labels = make_connected(solver, link.mesh_on_grid.sample(chosen).argmax(1))
     areas, on_grid = link.alignment.surface.vertex_areas, link.labels_to_grid(labels)
-    overlap = np.bincount(on_grid, areas * believed[np.arange(len(areas)), on_grid], len(regions))
+    overlap = np.bincount(on_grid, areas * posterior[np.arange(len(areas)), on_grid], len(regions))
     sizes = np.bincount(on_grid, areas, len(regions))
-    confidence = np.where(sizes > 0, 2 * overlap / np.maximum(sizes + areas @ believed, 1e-12), np.nan)
+    confidence = 2 * overlap / np.maximum(sizes + areas @ posterior, 1e-12)
+    # It is calibrated on sound brains, and can stay high on a shape that fits badly.
+    confidence[(sizes == 0) | (not link.alignment.fits_well)] = np.nan
     return Labeling(tuple(regions), labels.astype(np.int16), confidence)
+
+
+def bound_by_cortex(solver: FastMarching, labels: Ints, cortex: Mask) -> Ints:
+    """Labels that fill the cortex exactly, each in one piece. A mask without a wall leaves them as they are."""
+    if cortex.all() or np.array_equal(cortex, labels > 0):
+        return labels
+    return make_connected(solver, np.where(cortex & (labels > 0), labels, -1), domain=cortex).clip(0).astype(np.int16)
 
 
 def train_labeling(
@@ -107,6 +149,6 @@ def _network_regions(alignment: Alignment, model: LabelModel, *, rigid: bool) ->
     grid, features = icosphere(LEVEL), alignment.features[:, CURVATURES]
     if rigid:  # undo the smooth registration
         features = Locator(grid, alignment.warp).locate(grid.vertices).sample(features)
-    shape, sigma = (model.rigid_shape, _PAPER_SIGMA_MM) if rigid else (model.registered_shape, _REGISTERED_SIGMA_MM)
-    landmarks = fit_network(model.network, shape, model.appearance, features, grid.vertices, sigma_mm=sigma)
+    shape, schedule = (model.rigid_shape, FROM_RIGID) if rigid else (model.registered_shape, FROM_REGISTERED)
+    landmarks = fit_network(model.network, shape, model.appearance, features, grid.vertices, schedule)
     return model.network.regions(landmarks, alignment.warp if rigid else grid.vertices)

@@ -13,7 +13,7 @@ from sulcflow.mesh.surface import Surface
 from sulcflow.space.demons import register_rigidly
 from sulcflow.space.description import Description, turned
 from sulcflow.space.grid import LEVEL
-from sulcflow.space.locate import Locator
+from sulcflow.space.locate import Located, Locator
 from sulcflow.space.registration import (
     Alignment,
     Correspondence,
@@ -62,10 +62,9 @@ class Registration(Correspondence):
         """(n, 3) unit vectors on fsaverage's sphere, with no flipped triangle."""
         return _unflip(self.surface, unit(self.mesh_on_grid.sample(self.places)))
 
-    def to_fsaverage(self, values: Floats, sphere: Floats, *, nearest: bool = False) -> Floats:
-        """The mesh's values at points of fsaverage's sphere."""
-        found = Locator(self.surface, self.positions).locate(unit(sphere))
-        return values[found.nearest] if nearest else found.sample(values)
+    def locate(self, points: Floats) -> Located:
+        """Points of fsaverage's unit sphere on the mesh."""
+        return Locator(self.surface, self.positions).locate(points)
 
 
 def register_to_fsaverage(description: Description, signs: Floats, target: Target) -> Alignment:

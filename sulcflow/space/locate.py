@@ -4,6 +4,7 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 from scipy.spatial import KDTree
 
 from sulcflow.arrays import Floats, Ints, kernel
@@ -23,6 +24,11 @@ class Located(NamedTuple):
         """Interpolate (n,) or (n, k) vertex values."""
         columns = np.ascontiguousarray(values, dtype=np.float64).reshape(len(values), -1)
         return _blend(columns, self.corners, self.weights).reshape(len(self.faces), *values.shape[1:])
+
+    def matrix(self, n_vertices: int) -> sparse.csr_array:
+        """(points, vertices) the interpolation, for when only sums of its rows are needed."""
+        layout = (self.corners.ravel(), np.arange(0, self.corners.size + 1, 3))
+        return sparse.csr_array((self.weights.ravel(), *layout), shape=(len(self.corners), n_vertices))
 
     @property
     def nearest(self) -> Ints:

@@ -1,22 +1,33 @@
 """Find the finished hemispheres in an output folder, and what made them."""
 
 import json
+import os
 import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from sulcflow.errors import InputError
 from sulcflow.io.files import parsing
 from sulcflow.io.tables import read_table
 from sulcflow.study.layout import FAILURE, anat_folders
 from sulcflow.study.publishing import read_record
+from sulcflow.study.scans import ENTITIES, Identity, parse_name
 
-_NAME = re.compile(r"(sub-([^_]+)(?:_ses-([^_]+))?(?:_hemi-([LR]))?)_(.+)")
-Key = tuple[str, str, str]  # subject, session and side
+_NAME = re.compile(rf"(sub-[^_]+(?:_(?:ses|{'|'.join(ENTITIES)})-[^_]+)*)(?:_hemi-([LR]))?_(.+)")
+_BEFORE_THEY_EXISTED = {"surfaces": "mesh", "atlases": {}}  # what a result without these settings was made with
+
+
+class Key(NamedTuple):
+    scan: Identity
+    side: str
+
+    @property
+    def name(self) -> str:
+        return self.scan.prefix + (f"_hemi-{self.side}" if self.side else "")
 
 
 @dataclass(frozen=True)
@@ -38,12 +49,19 @@ class Finished:
                 raise ValueError("its rows do not match its header")
         return rows
 
-    @cached_property
-    def provenance(self) -> dict[str, Any]:
-        """Without the sources. It comes from the sidecar of its first table; all of a job's are the same."""
+    @property
+    def sidecar(self) -> dict[str, Any]:
+        """That of its first table. All of a job's have the same provenance."""
         path = self.path(min(ending for ending in self.endings if ending.endswith("_morph.tsv"))).with_suffix(".json")
         with parsing(path, "one of sulcflow's sidecars"):
-            return _parsed(json.dumps(read_record(path)["Provenance"] | {"SourceFiles": []}))
+            content = read_record(path)
+            return {"Provenance": content["Provenance"], "PoorFit": content.get("PoorFit", False)}
+
+    @cached_property
+    def provenance(self) -> dict[str, Any]:
+        """Without the sources, but with whether the fit is poor."""
+        sidecar = self.sidecar
+        return _parsed(json.dumps(sidecar["Provenance"] | {"SourceFiles": [], "PoorFit": sidecar["PoorFit"]}))
 
 
 # Most hemispheres agree in these, and a large study would not fit in memory with a copy for each.
@@ -59,14 +77,15 @@ def find_results(out: Path) -> tuple[list[Finished], dict[Key, str]]:
     """The hemispheres that have tables, and the reasons of the jobs that failed or were cut off."""
     finished, failures = [], {}
     for folder in anat_folders(out):
-        jobs: dict[tuple[str, Key], set[str]] = defaultdict(set)
-        for match in filter(None, (_NAME.fullmatch(path.name) for path in folder.iterdir())):
-            jobs[match[1], (match[2], match[3] or "", match[4] or "")].add(match[5])
-        for (prefix, key), endings in jobs.items():
+        jobs: dict[tuple[str, str], set[str]] = defaultdict(set)
+        for match in filter(None, map(_NAME.fullmatch, os.listdir(folder))):
+            jobs[match[1], match[2] or ""].add(match[3])
+        for (prefix, side), endings in jobs.items():
+            key = Key(parse_name(prefix), side)
             if FAILURE in endings:
-                failures[key] = read_record(folder / f"{prefix}_{FAILURE}")["Reason"]
+                failures[key] = read_record(folder / f"{key.name}_{FAILURE}")["Reason"]
             elif any(ending.endswith("_morph.tsv") for ending in endings):
-                finished.append(Finished(key, folder / prefix, _shared(frozenset(endings))))
+                finished.append(Finished(key, folder / key.name, _shared(frozenset(endings))))
     return sorted(finished, key=lambda result: result.key), failures
 
 
@@ -78,7 +97,7 @@ def differences(results: Sequence[Finished]) -> list[str]:
         settings = {
             "model": provenance["ModelDigest"],
             "sulcflow version": provenance["Software"]["sulcflow"],
-            **provenance["Parameters"],
+            **_BEFORE_THEY_EXISTED | provenance["Parameters"],
         }
         for name, value in settings.items():
             values[name].setdefault(json.dumps(value).strip('"'), result.stem.name)

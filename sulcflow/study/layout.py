@@ -16,6 +16,7 @@ FAILURE = "desc-sulcflow_failure.json"
 
 _BIDSIGNORE = """\
 *.html
+/corrections
 /freesurfer
 /group
 /logs

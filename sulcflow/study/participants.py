@@ -47,6 +47,10 @@ class Participants:
                 values[name] = MISSING
         return values
 
+    def is_ambiguous(self, subject: str, session: str) -> bool:
+        """Whether a scan without a session could be any of several."""
+        return not session and len(self._by_subject.get(subject, {}).keys() - {""}) > 1
+
     @cached_property
     def _by_subject(self) -> dict[str, dict[str, Cells]]:
         rows: dict[str, dict[str, Cells]] = defaultdict(dict)

@@ -6,10 +6,12 @@ from pathlib import Path
 
 from sulcflow.study.scans import SIDES
 
-PLACEHOLDERS = "{subject}, {session}, {hemi}, {lh} or {folder}"
+PLACEHOLDERS = "{subject}, {session}, {hemi}, {lh}, {folder} or {name}"
 
 
-def find_matches(pattern: str, subject: str, session: str, side: str, folder: Path) -> tuple[Path, list[Path]]:
+def find_matches(
+    pattern: str, subject: str, session: str, side: str, folder: Path, job: str = ""
+) -> tuple[Path, list[Path]]:
     """The pattern filled in, and the files that it matches. It may hold wildcards."""
     plain = wild = pattern
     for name, value in {
@@ -18,6 +20,7 @@ def find_matches(pattern: str, subject: str, session: str, side: str, folder: Pa
         "hemi": side,
         "lh": SIDES.get(side, ""),
         "folder": str(folder),
+        "name": job,
     }.items():
         plain, wild = plain.replace(f"{{{name}}}", value), wild.replace(f"{{{name}}}", glob.escape(value))
     matches = [plain] if os.path.lexists(plain) else sorted(glob.glob(wild))

@@ -120,7 +120,9 @@ def _with_user_files(job: Job, folder: Path) -> Job:
     def find(pattern: str, *, is_needed: bool) -> list[Path]:
         """A needed file that is absent stays, so that the job says which it lacks."""
         subject, session, _ = job.identity
-        path, matches = find_matches(pattern, subject, session, job.destination.side or "", folder)
+        path, matches = find_matches(
+            pattern, subject, session, job.destination.side or "", folder, job.destination.prefix
+        )
         return matches or [path] * is_needed
 
     def one(pattern: str, *, is_needed: bool) -> Path | None:

@@ -1,6 +1,7 @@
 """Put a job's results in the output folder. Its record is written last, so only whole jobs have one."""
 
 import json
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -84,10 +85,10 @@ def read_record(path: Path) -> dict[str, Any]:
     return record
 
 
-def find_records(folders: list[Path], prefix: str) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
-    """The records of the finished jobs whose names match a glob, and the failures of the others."""
+def find_records(folders: list[Path], prefixes: list[str]) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
+    """The records of the finished jobs whose names match one of the globs, and the failures of the others."""
     records, failures = [], []
-    for folder in folders:
+    for folder, prefix in product(folders, prefixes):
         failures += [read_record(path) for path in sorted(folder.glob(f"{prefix}_{FAILURE}"))]
         for path in sorted(folder.glob(f"{prefix}_{RECORD}")):
             if not path.with_name(path.name.replace(RECORD, FAILURE)).exists():

@@ -5,64 +5,110 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import nibabel as nib
 import numpy as np
+from nibabel.affines import apply_affine
 
 from sulcflow.arrays import Floats, Ints
 from sulcflow.io import label_files
+from sulcflow.io.colours import freesurfer_rows
 from sulcflow.io.curves import write_curves, write_polylines
 from sulcflow.io.files import write_json
+from sulcflow.io.fsaverage import read_fsaverage
+from sulcflow.io.mesh_formats import LPS, TKR
 from sulcflow.io.surfaces import InputMesh
-from sulcflow.io.tables import format_cell, read_table, write_cells, write_table
+from sulcflow.io.tables import format_cell, write_cells, write_table
 from sulcflow.io.volumes import write_volume
 from sulcflow.study.layout import FREESURFER, safe_file_name
 
 
 @dataclass(frozen=True)
 class Results:
-    """Takes values on the clean mesh, and writes them for the vertices of the input file."""
+    """Takes values on the clean mesh, and writes them for the vertices and in the coordinates of the input file."""
 
     folder: Path
     side: str | None = None
+
+    def freesurfer(self, kind: str, name: str) -> Path:
+        (self.folder / FREESURFER / kind).mkdir(parents=True, exist_ok=True)
+        return self.folder / FREESURFER / kind / name
 
     def sidecar(self, stem: str, description: str, **content: Any) -> None:
         write_json(self.folder / f"{stem}.json", {"Description": description, **content})
 
     def labels(
-        self, mesh: InputMesh, name: str, labels: Ints, names: Sequence[str], description: str, *, annot: bool = True
+        self,
+        mesh: InputMesh,
+        name: str,
+        labels: Ints,
+        names: Sequence[str],
+        description: str,
+        colours: Ints | None = None,
     ) -> None:
-        """Lines go without an annot, which takes 8 bytes for every vertex; FreeSurfer gets them as labels."""
-        label_files.write_label_gifti(
-            self.folder / f"seg-{name}_dseg.label.gii", mesh.to_file(labels), names, self.side
-        )
-        if annot:
-            label_files.write_annot(self.folder / FREESURFER / "label" / f"{name}.annot", mesh.to_file(labels), names)
+        path = self.folder / f"seg-{name}_dseg.label.gii"
+        label_files.write_label_gifti(path, mesh.to_file(labels), names, self.side, colours=colours, title=name)
         self.sidecar(f"seg-{name}_dseg", description)
 
-    def label(self, mesh: InputMesh, name: str, vertices: Ints) -> None:
-        path = self.folder / FREESURFER / "label" / f"{safe_file_name(name)}.label"
-        label_files.write_label(path, mesh.to_input[vertices], mesh.surface.vertices[vertices])
+    def parcels(
+        self,
+        mesh: InputMesh,
+        name: str,
+        labels: Ints,
+        names: Sequence[str],
+        description: str,
+        colours: Ints | None = None,
+    ) -> None:
+        """Labels that cover areas. They also get an annot, and a copy whose names carry the side."""
+        self.labels(mesh, name, labels, names, description, colours)
+        self.annot(mesh, "sulci" if name == "sulcalfolds" else name, labels, names, colours)
+        if self.side:  # Workbench merges the labels of two hemispheres that have the same name
+            sided = ["???", *(f"{self.side}_{own}" for own in names[1:])]
+            path = self.folder / f"seg-{name}_desc-sided_dseg.label.gii"
+            label_files.write_label_gifti(path, mesh.to_file(labels), sided, self.side, colours=colours, title=name)
+            self.sidecar(f"seg-{name}_desc-sided_dseg", f"{description} Its names carry the side, for CIFTI.")
 
-    def overlay(self, mesh: InputMesh, name: str, values: Floats, description: str, unit: str) -> None:
-        label_files.write_shape_gifti(
-            self.folder / f"desc-{name}_map.shape.gii", {name: mesh.to_file(values, np.nan)}, self.side
-        )
-        self.sidecar(f"desc-{name}_map", description, Units=unit)
+    def annot(
+        self, mesh: InputMesh, name: str, labels: Ints, names: Sequence[str], colours: Ints | None = None
+    ) -> None:
+        """FreeSurfer's tools number a region by its row, so its own regions take its own rows."""
+        if name == "scn" and (rows := freesurfer_rows(names)) is not None:
+            table = read_fsaverage("L").desikan
+            labels, names, colours = rows[labels], table.names, table.colours
+        label_files.write_annot(self.freesurfer("label", f"{name}.annot"), mesh.to_file(labels), names, colours)
+
+    def label(self, mesh: InputMesh, name: str, vertices: Ints) -> None:
+        path, points = self.freesurfer("label", f"{safe_file_name(name)}.label"), mesh.surface.vertices[vertices]
+        is_in_scanner = mesh.frame != TKR and mesh.to_scanner is not None
+        points = apply_affine(mesh.to_scanner, points) if is_in_scanner else mesh.flip(points)
+        label_files.write_label(path, mesh.to_input[vertices], points, is_in_scanner=is_in_scanner)
+
+    def overlay(self, mesh: InputMesh, name: str, values: Floats, description: str, unit: str = "") -> None:
+        path = self.folder / f"desc-{name}_map.shape.gii"
+        label_files.write_shape_gifti(path, {name: mesh.to_file(values, np.nan)}, self.side)
+        self.sidecar(f"desc-{name}_map", description, **({"Units": unit} if unit else {}))
 
     def freesurfer_overlay(self, mesh: InputMesh, name: str, values: Floats) -> None:
-        label_files.write_overlay(self.folder / FREESURFER / "surf" / name, mesh.to_file(values, np.nan))
+        nib.freesurfer.write_morph_data(self.freesurfer("surf", name), mesh.to_file(values, np.nan))
 
     def curves(self, mesh: InputMesh, name: str, curves: list[dict[str, Any]], **extra: Any) -> None:
-        entries = [c | {"vertices": mesh.to_input[c["vertices"]], "points": c["points"].round(3)} for c in curves]
+        entries = [
+            curve | {"vertices": mesh.to_input[curve["vertices"]], "points": mesh.flip(curve["points"]).round(3)}
+            for curve in curves
+        ]
         write_curves(self.folder / f"desc-{name}_curves.json", entries, frame=mesh.frame, units="mm", **extra)
-        write_polylines(
-            self.folder / f"desc-{name}_curves.vtk", [c["points"] for c in curves], f"sulcflow {name} SPACE=RAS"
-        )
+        # Slicer reads SPACE, which tells only which way the axes point.
+        axes = "mirrored axes" if mesh.is_mirrored else "SPACE=LPS" if mesh.frame == LPS else "SPACE=RAS"
+        title = f"sulcflow {name}, in {mesh.frame}; {axes}"
+        write_polylines(self.folder / f"desc-{name}_curves.vtk", [entry["points"] for entry in entries], title)
 
-    def table(self, stem: str, rows: list[dict[str, Any]], columns: dict[str, Any], *, stats: str = "") -> None:
-        path = write_table(self.folder / f"{stem}.tsv", rows)
-        write_json(self.folder / f"{stem}.json", {"format_version": 1} | {name: columns[name] for name in rows[0]})
-        if stats:
-            label_files.write_stats(self.folder / FREESURFER / "stats" / f"{stats}.stats", read_table(path))
+    def table(self, stem: str, rows: list[dict[str, Any]], columns: dict[str, Any]) -> None:
+        """Without rows, it has all of ``columns``."""
+        if rows:
+            write_table(self.folder / f"{stem}.tsv", rows)
+        else:
+            write_cells(self.folder / f"{stem}.tsv", list(columns), [])
+        described = {name: columns[name] for name in (rows[0] if rows else columns)}
+        write_json(self.folder / f"{stem}.json", {"format_version": 1} | described)
 
     def volume(self, stem: str, data: Floats, affine: Floats, description: str, **content: Any) -> None:
         write_volume(self.folder / f"{stem}.nii.gz", data, affine)
@@ -70,8 +116,5 @@ class Results:
 
     def lookup_table(self, stem: str, names: Sequence[str]) -> None:
         """The names of a label volume's numbers, from 1."""
-        write_cells(
-            self.folder / f"{stem}.tsv",
-            ["index", "name"],
-            ([str(k), format_cell(name)] for k, name in enumerate(names, 1)),
-        )
+        rows = ([str(number), format_cell(name)] for number, name in enumerate(names, 1))
+        write_cells(self.folder / f"{stem}.tsv", ["index", "name"], rows)

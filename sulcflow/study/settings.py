@@ -8,14 +8,14 @@ from typing import Any
 
 from sulcflow.errors import InputError, unknown_name
 from sulcflow.io.files import sha256
-from sulcflow.io.manifest import DEFAULT_GYRI, DEFAULT_MODEL, model_digest
+from sulcflow.io.manifest import DEFAULT_GYRI, DEFAULT_MODEL, FOLDS_PART, model_digest, read_manifest
 from sulcflow.parameters import DEFAULT_WORKFLOWS, DEFAULTS, WORKFLOWS, Parameters
 from sulcflow.study.provenance import describe_provenance
 from sulcflow.study.scans import SIDES
 
 BUILT_IN_ATLASES = ("destrieux", "desikan")
 _OUR_NAMES = re.compile(
-    r"(scn|gyri|lobes|sulci|folds|sulcalfolds|basins|pits|ribbon|hemisphere|(sulcal|gyral)skeleton|subjects|sources)"
+    r"(scn|scnshape|gyri|lobes|sulci|folds|sulcalfolds|basins|pits|ribbon|hemisphere|(sulcal|gyral)skeleton|subjects|sources)"
     r"|.*(wide|asymmetry|reliability)"
 )
 
@@ -126,4 +126,5 @@ def hemisphere_provenance(
     }
     provenance = describe_provenance([*given.values(), *own_sulci], parameters, model_digest(settings.model))
     stated = {"Roles": list(given), "Side": side, "Mirrored": settings.mirrored}
-    return provenance | {"TakenFrom": origins, "Stated": stated}
+    names_folds = FOLDS_PART in read_manifest(settings.model)["checksums"] and parameters["detection"] != "paper"
+    return provenance | {"TakenFrom": origins, "Stated": stated, "NamesFolds": names_folds}

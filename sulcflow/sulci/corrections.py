@@ -1,17 +1,19 @@
 """Apply a user's corrections: the names of folds, and the ends and way points of main lines."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from sulcflow.arrays import Floats, Ints, mask_of
+from sulcflow.arrays import Ints, mask_of
 from sulcflow.errors import InputError
 from sulcflow.mesh.chains import join
 from sulcflow.sulci.fundi import Fundi
 from sulcflow.sulci.protocol import fundus_speed
 from sulcflow.sulci.tracing import ABSENT, Sulcus, assemble, chains_of, names_of_pieces
 
+UNNAMED, FOLD = "unnamed", "fold"  # in a table of corrections: no name, and the role that gives a name
 _FOLD_REACH_MM = 20.0  # from a point to the fundus that it means
 _COURSE_MM = 2.0
 
@@ -22,6 +24,23 @@ class Corrections:
 
     renamed: list[tuple[int, str]] = field(default_factory=list)  # a point in a fold, and its name; "" for none
     stops: dict[str, dict[str, Ints]] = field(default_factory=dict)  # by sulcus: its start, via and end vertices
+
+    def rows(self) -> list[tuple[str, str, int]]:
+        """The sulcus, the role and the vertex of each."""
+        points = [
+            (name, role, int(vertex))
+            for name, roles in self.stops.items()
+            for role, own in roles.items()
+            for vertex in own
+        ]
+        return [(name or UNNAMED, FOLD, vertex) for vertex, name in self.renamed] + points
+
+
+class History(NamedTuple):
+    """How sulci came about, so that a later table of corrections can hold the earlier ones."""
+
+    detected: Ints  # the name of each piece before any correction
+    applied: Sequence[tuple[str, str, int]] = ()
 
 
 def list_folds(fundi: Fundi, names: Ints) -> list[tuple[int, Ints]]:
@@ -36,9 +55,7 @@ def list_folds(fundi: Fundi, names: Ints) -> list[tuple[int, Ints]]:
     return folds
 
 
-def correct_sulci(
-    fundi: Fundi, sulci: Sequence[Sulcus], corrections: Corrections, directions: Mapping[str, Floats]
-) -> list[Sulcus]:
+def correct_sulci(fundi: Fundi, sulci: Sequence[Sulcus], corrections: Corrections) -> list[Sulcus]:
     """Folds are renamed first. The sulci that nothing touches stay as they are."""
     before, known = names_of_pieces(fundi, sulci), [sulcus.name for sulcus in sulci]
     names, folds = before.copy(), [chain for _, chain in list_folds(fundi, before)]
@@ -46,9 +63,10 @@ def correct_sulci(
         names[_pieces_along(fundi, _fold_at(fundi, folds, vertex))] = known.index(name) if name else -1
 
     def rebuild(index: int, line: Ints | None = None) -> Sulcus:
-        name = known[index]
-        sulcus = assemble(fundi, name, np.flatnonzero(names == index), directions[name], line=line)
-        return replace(sulcus, corrected=True, missing=ABSENT if sulcus.missing else "")
+        sulcus = assemble(fundi, known[index], np.flatnonzero(names == index), sulci[index].direction, line=line)
+        if sulcus.missing:
+            sulcus = replace(sulcus, missing=ABSENT, expected=sulci[index].expected)
+        return replace(sulcus, corrected=True)
 
     lines = {}
     for name, stops in corrections.stops.items():

@@ -9,12 +9,11 @@ from scipy import sparse
 from scipy.special import log_softmax, ndtr
 
 from sulcflow.arrays import Floats, Ints
-from sulcflow.space.description import CURVATURE, POSITION
 from sulcflow.space.grid import refine
 from sulcflow.sulci.belief import propagate_beliefs
 from sulcflow.sulci.boosting import Boosted, log_potential
 from sulcflow.sulci.candidates import BENDING, POINTS, RELATION, SUPPORT, SampleSpace, mean_distances, sample_space
-from sulcflow.sulci.extent import Extents, plausible_part
+from sulcflow.sulci.extent import Extents
 from sulcflow.sulci.protocol import Protocol
 from sulcflow.sulci.scene import Scene
 
@@ -80,15 +79,6 @@ def choose_curves(
     for index, space, belief in zip(present, shortlists, evidence, strict=True):
         choices[index] = _least_risk(scene, index, space, np.exp(belief))
     return choices
-
-
-def cut_overrun(scene: Scene, sulcus: int, choice: Choice, extents: Extents) -> Choice:
-    """A mesh with a fold that the training meshes lack, as at the base of the brain, draws a border out."""
-    features = scene.alignment.features[choice.chain]
-    part = plausible_part(
-        features[:, POSITION], features[:, CURVATURE], extents.mean_curves[sulcus], extents.longest_mm[sulcus]
-    )
-    return choice._replace(chain=choice.chain[part])
 
 
 def confidence(choice: Choice, model: SulciModel) -> float:

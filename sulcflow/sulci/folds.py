@@ -7,6 +7,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from sulcflow.arrays import Floats, Ints
+from sulcflow.mesh.chains import length_of
 from sulcflow.sulci.fundi import Fundi
 from sulcflow.sulci.nomenclature import Nomenclature
 from sulcflow.sulci.tracing import ABSENT, LEAST_LENGTH_MM, Sulcus, assemble, direction_of
@@ -28,7 +29,9 @@ def gather_sulci(
     sulci = []
     for index, entry in enumerate(nomenclature):
         sulcus = assemble(fundi, entry.name, np.flatnonzero(names == index), direction_of(entry.runs, pose))
-        if not sulcus.missing:
+        if length_of(sulcus.points) < entry.least_mm:
+            sulcus = Sulcus(entry.name, missing=ABSENT, direction=sulcus.direction)
+        elif not sulcus.missing:
             sulcus = replace(sulcus, confidence=float(confidence[index]))
         elif entry.variable:
             sulcus = replace(sulcus, missing=ABSENT)

@@ -16,6 +16,7 @@ from sulcflow.parameters import DEFAULTS
 from sulcflow.skeleton import extract_skeleton, segment_folds
 
 PIECE_MM = 4.0
+MIN_BRANCH_MM = 7.0  # lower than the default S0, which would prune the small sulci away
 CONTINUES, STRAIGHT, TURNS = range(3)  # how two pieces meet: within a branch, or in either way at a junction
 _STRAIGHT_COSINE = -0.6  # between the directions in which two pieces leave a junction
 
@@ -84,12 +85,12 @@ class Fundi:
 
 
 def find_fundi(solver: FastMarching, depth: Floats, cortex: Mask) -> Fundi:
-    """The skeleton at its default settings, which the model was trained with, whatever a user chose for their own."""
+    """The skeleton at fixed settings, which the model was trained with, whatever a user chose for their own."""
     surface = solver.surface
     curvature = mean_curvature(surface, scale_mm=DEFAULTS.curvature_scale_mm)
     sulcal = segment_folds(surface, curvature, cortex=cortex) if curvature[cortex].min() < 0 else np.zeros_like(cortex)
     pieces = []
-    for branch in extract_skeleton(solver, sulcal, guide=curvature).branches:
+    for branch in extract_skeleton(solver, sulcal, guide=curvature, min_branch_mm=MIN_BRANCH_MM).branches:
         along = arc_length(surface.vertices[branch])
         even = np.linspace(0, along[-1], max(round(along[-1] / PIECE_MM), 1) + 1)
         cuts = np.unique(np.abs(along[:, None] - even).argmin(0))

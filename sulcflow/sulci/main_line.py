@@ -15,7 +15,7 @@ _BRIDGE_REACH_MM = 14.0  # from a fundus, so the widest gap that is bridged is t
 # The cost of a mm off the sulcus's own fundus, in mm along it.
 _CONCAVE_COST, _CONVEX_COST = 3.0, 6.0
 # What a candidate earns: for each mm between its ends, for each mm along a fundus of the mean depth, and off it.
-_SPAN_GAIN, _FUNDUS_GAIN, _BRIDGE_GAIN = 1.0, 0.6, -0.9
+_SPAN_GAIN, _FUNDUS_GAIN, _BRIDGE_GAIN = 1.0, 0.5, -0.25
 _SURFACING_MM = 5.0  # a gyrus that comes this close to the hull divides a sulcus; a deeper one is buried in it
 
 

@@ -8,10 +8,17 @@ class Name:
     name: str
     definition: str
     runs: str
+    colour: str  # as #rrggbb
+    view: str  # in which it is seen best
     destrieux: tuple[str, ...] = ()  # the labels that are this sulcus
     within: tuple[str, ...] = ()  # labels that hold it together with a gyrus
     variable: bool = False  # whether healthy brains can lack it
     first_bank: str = ""
+    least_mm: float = 0.0  # a shorter main line does not count as this sulcus
+
+    @property
+    def first_bank_side(self) -> str:
+        return self.first_bank or ("anterior" if self.runs == "inferior" else "superior")
 
 
 Nomenclature = tuple[Name, ...]

@@ -1,7 +1,7 @@
 """Named sulci on the mesh: their fundi, their main line and their banks."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -59,6 +59,19 @@ class Sulcus:
     corrected: bool = False
     fundi: tuple[Ints, ...] = ()
     banks: Ints = field(default_factory=_no_vertices)
+    expected: Ints = field(default_factory=_no_vertices)  # where the atlas has it, if it is missing
+    direction: Floats = field(default_factory=lambda: np.zeros(3))  # in which it should run, in the mesh's axes
+
+    def renumbered(self, numbers: Ints) -> "Sulcus":
+        """With ``numbers[v]`` in place of each vertex ``v``."""
+        fundi = tuple(numbers[chain] for chain in self.fundi)
+        return replace(
+            self,
+            vertices=numbers[self.vertices],
+            fundi=fundi,
+            banks=np.sort(numbers[self.banks]),
+            expected=numbers[self.expected],
+        )
 
 
 def direction_of(runs: str, pose: Floats) -> Floats:
@@ -77,16 +90,17 @@ def assemble(fundi: Fundi, name: str, pieces: Ints, direction: Floats, *, line: 
     chains, points = chains_of(fundi, pieces), fundi.solver.surface.vertices
     if line is None:
         if sum(length_of(smooth_points(points[chain])) for chain in chains) < LEAST_LENGTH_MM:
-            return Sulcus(name, missing=NOT_FOLDED)
+            return Sulcus(name, missing=NOT_FOLDED, direction=direction)
         line = main_line(fundi, chains, direction)
     if len(line) < 2:
-        return Sulcus(name, missing=NOT_FOLDED)
+        return Sulcus(name, missing=NOT_FOLDED, direction=direction)
     return Sulcus(
         name,
         vertices=line,
         points=smooth_points(points[line]),
         interruptions=find_interruptions(fundi, line),
         fundi=chains,
+        direction=direction,
         banks=np.flatnonzero(np.isin(fundi.banks, pieces)),
     )
 

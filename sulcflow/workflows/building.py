@@ -1,5 +1,6 @@
 """Small helpers for stating a workflow."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,11 +16,26 @@ _EXECUTION = {
     "create_report": False,
     "write_provenance": False,
 }
-Links = list[tuple[str, str]]
 
 
 def new_workflow(name: str, *, work_dir: Path | str | None = None) -> Workflow:
-    """An empty workflow whose cache goes by the content of files."""
+    """Start an empty workflow whose cache goes by the content of files.
+
+    Parameters
+    ----------
+    name : str
+    work_dir : Path, optional
+        Where the cache lies; by default a temporary folder.
+
+    Returns
+    -------
+    nipype.Workflow
+
+    Examples
+    --------
+    >>> new_workflow("folding").name
+    'folding'
+    """
     workflow = Workflow(name=name, base_dir=work_dir and str(Path(work_dir).absolute()))
     workflow.config["execution"] = dict(_EXECUTION)
     return workflow
@@ -30,7 +46,7 @@ def node(kind: type, name: str, parameters: Parameters | None = None, /, **input
     interface = kind()
     taken = {key: getattr(parameters, key) for key in interface.inputs.traits(is_parameter=True)} if parameters else {}
     set_inputs(interface, **taken | inputs)
-    return _configured(Node(interface, name=name))
+    return _configured(Node(interface, name=name, mem_gb=interface.memory_gb, n_procs=inputs.get("threads", 1)))
 
 
 def set_inputs(target: Any, **inputs: Any) -> None:
@@ -39,11 +55,9 @@ def set_inputs(target: Any, **inputs: Any) -> None:
             setattr(target.inputs, name, _plain(value))
 
 
-def ports(inputs: str, outputs: str) -> tuple[Node, Node]:
-    """An ``inputnode`` and an ``outputnode``, from field names with spaces between them."""
-    pairs = (("inputnode", inputs), ("outputnode", outputs))
-    first, second = (Node(IdentityInterface(names.split(), mandatory_inputs=False), name=name) for name, names in pairs)
-    return first, second
+def fields(name: str, names: Sequence[str]) -> Node:
+    """An ``inputnode`` or an ``outputnode``, none of whose fields is mandatory."""
+    return Node(IdentityInterface(list(names), mandatory_inputs=False), name=name)
 
 
 def gather(workflow: Workflow, name: str, sources: list[tuple[Any, str]]) -> Node:
@@ -51,16 +65,6 @@ def gather(workflow: Workflow, name: str, sources: list[tuple[Any, str]]) -> Nod
     merge = _configured(Node(Merge(len(sources)), name=name))
     workflow.connect([(source, merge, [(field, f"in{k + 1}")]) for k, (source, field) in enumerate(sources)])
     return merge
-
-
-def same(names: str, source: str = "", target: str = "") -> Links:
-    """Links between fields of the same names, which may belong to a node inside a workflow."""
-    return [(f"{source}.{name}".lstrip("."), f"{target}.{name}".lstrip(".")) for name in names.split()]
-
-
-def into(name: str) -> Links:
-    """The link from a step's one result."""
-    return [("out_file", name)]
 
 
 def _configured(step: Node) -> Node:

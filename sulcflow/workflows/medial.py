@@ -4,7 +4,7 @@ from nipype import Workflow
 
 from sulcflow.interfaces.medial import AnalyseMedialSkeleton, ComputeImportance
 from sulcflow.parameters import DEFAULTS, Parameters
-from sulcflow.workflows.building import into, new_workflow, node, ports, same
+from sulcflow.workflows.building import fields, new_workflow, node, set_inputs
 
 
 def init_medial_skeleton_wf(
@@ -12,18 +12,34 @@ def init_medial_skeleton_wf(
 ) -> Workflow:
     """Find the medial skeleton of a volume, with its ridges, sheets and sulcal bottom lines (Reniers et al.).
 
-    Inputs: ``volume``, and optionally the object's ``labels``, and white ``meshes`` with their ``sides``.
-    Outputs: ``importance``, and the folder ``results``.
+    Parameters
+    ----------
+    parameters : Parameters
+    threads : int
+    name : str
+
+    Returns
+    -------
+    nipype.Workflow
+        Inputs: ``volume``, and optionally the object's ``labels``, and white ``meshes`` with their ``sides``.
+        Outputs: ``importance``, and the folder ``results``.
+
+    Examples
+    --------
+    >>> init_medial_skeleton_wf(threads=2).get_node("compute_importance").n_procs
+    2
     """
     workflow = new_workflow(name)
-    inputnode, outputnode = ports("volume labels meshes sides", "importance results")
-    inputnode.inputs.labels, inputnode.inputs.meshes, inputnode.inputs.sides = [], [], []
+    inputnode = fields("inputnode", ["volume", "labels", "meshes", "sides"])
+    outputnode = fields("outputnode", ["importance", "results"])
+    set_inputs(inputnode, labels=[], meshes=[], sides=[])
     importance = node(ComputeImportance, "compute_importance", parameters, threads=threads)
     analyse = node(AnalyseMedialSkeleton, "analyse_medial_skeleton", parameters)
     workflow.connect([
         (inputnode, importance, [("volume", "in_file"), ("labels", "labels")]),
-        (inputnode, analyse, same("meshes sides")),
-        *((importance, step, into("importance")) for step in (analyse, outputnode)),
-        (analyse, outputnode, same("results")),
+        (inputnode, analyse, [("meshes", "meshes"), ("sides", "sides")]),
+        (importance, analyse, [("out_file", "importance")]),
+        (importance, outputnode, [("out_file", "importance")]),
+        (analyse, outputnode, [("results", "results")]),
     ])  # fmt: skip
     return workflow

@@ -1,38 +1,49 @@
-"""The workflow of the gyral labelling."""
+"""The steps of the gyral labelling."""
 
 from pathlib import Path
 
 from nipype import Workflow
 
 from sulcflow.interfaces.export import ExportRegions
-from sulcflow.interfaces.scn import EstimateRegions, LabelRegions
-from sulcflow.io.manifest import DEFAULT_MODEL
+from sulcflow.interfaces.scn import BoundRegions, EstimateRegions, LabelRegions
 from sulcflow.parameters import DEFAULTS, Parameters
-from sulcflow.workflows.building import into, new_workflow, node, ports, same
+from sulcflow.workflows.building import fields, new_workflow, node
 
 
-def init_scn_labeling_wf(
-    *, parameters: Parameters = DEFAULTS, model: Path = DEFAULT_MODEL, name: str = "scn_labeling_wf"
-) -> Workflow:
-    """Label the model's regions, by the chosen variant. The preparation has already run the default one.
-
-    Inputs: ``mesh``, ``description``, ``alignment``, ``probabilities`` and ``labeling``, and optionally ``side``.
-    Outputs: ``labeling``, and the folder ``results``.
-    """
+def init_labeling_steps_wf(parameters: Parameters, model: Path, name: str = "scn_labeling_wf") -> Workflow:
+    """See ``init_scn_labeling_wf``."""
     workflow = new_workflow(name)
-    inputnode, outputnode = ports("mesh description alignment probabilities labeling side", "labeling results")
-    export = node(ExportRegions, "export_regions")
-    connections = [(inputnode, export, same("mesh alignment side")), (export, outputnode, same("results"))]
-    if parameters.labeling == DEFAULTS.labeling:
-        connections += [(inputnode, step, same("labeling")) for step in (export, outputnode)]
-    else:
-        estimate = node(EstimateRegions, "estimate_variant", parameters, model=Path(model))
-        label = node(LabelRegions, "label_variant", model=Path(model))
-        connections += [
-            (inputnode, estimate, same("alignment")),
-            (inputnode, label, [*same("mesh description alignment"), ("probabilities", "believed")]),
-            (estimate, label, into("chosen")),
-            *((label, step, into("labeling")) for step in (export, outputnode)),
-        ]
-    workflow.connect(connections)
+    inputnode = fields(
+        "inputnode", ["mesh", "description", "alignment", "probabilities", "landmarks", "labeling", "side"]
+    )
+    outputnode = fields("outputnode", ["labeling", "results"])
+    export = node(ExportRegions, "export_regions", model=Path(model))
+    workflow.connect([
+        (inputnode, export, [("mesh", "mesh"), ("alignment", "alignment"), ("side", "side")]),
+        (export, outputnode, [("results", "results")]),
+    ])  # fmt: skip
+    if parameters.labeling == DEFAULTS.labeling:  # the preparation needed it for the medial wall
+        workflow.connect([
+            (inputnode, export, [("labeling", "labeling"), ("landmarks", "landmarks"), ("description", "description")]),
+            (inputnode, outputnode, [("labeling", "labeling")]),
+        ])  # fmt: skip
+        return workflow
+
+    estimate = node(EstimateRegions, "estimate_variant", parameters, model=Path(model))
+    label = node(LabelRegions, "label_variant", model=Path(model))
+    bound = node(BoundRegions, "bound_variant")
+    workflow.connect([
+        (inputnode, estimate, [("alignment", "alignment")]),
+        (inputnode, label, [
+            ("mesh", "mesh"),
+            ("description", "description"),
+            ("alignment", "alignment"),
+            ("probabilities", "believed"),
+        ]),
+        (estimate, label, [("out_file", "chosen")]),
+        (inputnode, bound, [("mesh", "mesh"), ("labeling", "bounded")]),
+        (label, bound, [("out_file", "labeling")]),
+        (bound, export, [("out_file", "labeling")]),
+        (bound, outputnode, [("out_file", "labeling")]),
+    ])  # fmt: skip
     return workflow

@@ -1,47 +1,54 @@
-"""The workflow of the sulcal and gyral skeletons."""
+"""The steps of the sulcal and gyral skeletons."""
 
 from nipype import Workflow
 
 from sulcflow.interfaces.export import ExportSkeletons
 from sulcflow.interfaces.mesh import ComputeCurvature, ComputeDepth
 from sulcflow.interfaces.skeleton import PruneSkeleton, SegmentFolds, ThinRegion
-from sulcflow.parameters import DEFAULTS, Parameters
-from sulcflow.workflows.building import into, new_workflow, node, ports, same
+from sulcflow.parameters import Parameters
+from sulcflow.workflows.building import fields, new_workflow, node
 
 
-def init_sulcal_skeleton_wf(*, parameters: Parameters = DEFAULTS, name: str = "sulcal_skeleton_wf") -> Workflow:
-    """Segment the folds, and thin and prune the sulcal and the gyral regions (Shi et al. 2008).
-
-    Inputs: ``mesh`` and ``cortex`` from the preparation, and optionally ``alignment``, ``side`` and ``overlay``.
-    Outputs: ``curvature``, ``depth``, ``sulcal``, ``sulcal_skeleton``, ``gyral_skeleton``, and the folder ``results``.
-    """
+def init_skeleton_steps_wf(parameters: Parameters, name: str = "sulcal_skeleton_wf") -> Workflow:
+    """See ``init_sulcal_skeleton_wf``."""
     workflow = new_workflow(name)
-    inputnode, outputnode = ports(
-        "mesh cortex alignment side overlay", "curvature depth sulcal sulcal_skeleton gyral_skeleton results"
-    )
+    inputnode = fields("inputnode", ["mesh", "cortex", "alignment", "side", "overlay"])
+    outputnode = fields("outputnode", ["curvature", "depth", "sulcal", "sulcal_skeleton", "gyral_skeleton", "results"])
     curvature = node(ComputeCurvature, "compute_curvature", parameters)
     depth = node(ComputeDepth, "compute_depth")
     segment = node(SegmentFolds, "segment_folds", parameters)
+    thin_sulcal = node(ThinRegion, "thin_sulcal_regions", parameters, region="sulcal")
+    thin_gyral = node(ThinRegion, "thin_gyral_regions", parameters, region="gyral")
+    prune_sulcal = node(PruneSkeleton, "prune_sulcal_skeleton", parameters)
+    prune_gyral = node(PruneSkeleton, "prune_gyral_skeleton", parameters)
     export = node(ExportSkeletons, "export_skeletons")
-    connections = [
-        *((inputnode, step, same("mesh")) for step in (curvature, depth)),
-        (inputnode, segment, same("mesh cortex overlay")),
-        (inputnode, export, same("mesh cortex alignment side")),
-        *((curvature, step, into("curvature")) for step in (segment, export, outputnode)),
-        *((depth, step, into("depth")) for step in (segment, export, outputnode)),
-        *((segment, step, into("sulcal")) for step in (export, outputnode)),
-        (export, outputnode, same("results")),
-    ]
-    for region in ("sulcal", "gyral"):
-        thin = node(ThinRegion, f"thin_{region}_regions", parameters, region=region)
-        prune = node(PruneSkeleton, f"prune_{region}_skeleton", parameters)
-        connections += [
-            (inputnode, thin, same("mesh cortex")),
-            (curvature, thin, into("curvature")),
-            (segment, thin, into("sulcal")),
-            (inputnode, prune, same("mesh")),
-            (thin, prune, into("thin")),
-            *((prune, step, into(f"{region}_skeleton")) for step in (export, outputnode)),
-        ]
-    workflow.connect(connections)
+    workflow.connect([
+        (inputnode, curvature, [("mesh", "mesh")]),
+        (inputnode, depth, [("mesh", "mesh")]),
+        (inputnode, segment, [("mesh", "mesh"), ("cortex", "cortex"), ("overlay", "overlay")]),
+        (curvature, segment, [("out_file", "curvature")]),
+        (depth, segment, [("out_file", "depth")]),
+        (inputnode, thin_sulcal, [("mesh", "mesh"), ("cortex", "cortex")]),
+        (curvature, thin_sulcal, [("out_file", "curvature")]),
+        (segment, thin_sulcal, [("out_file", "sulcal")]),
+        (inputnode, prune_sulcal, [("mesh", "mesh")]),
+        (thin_sulcal, prune_sulcal, [("out_file", "thin")]),
+        (inputnode, thin_gyral, [("mesh", "mesh"), ("cortex", "cortex")]),
+        (curvature, thin_gyral, [("out_file", "curvature")]),
+        (segment, thin_gyral, [("out_file", "sulcal")]),
+        (inputnode, prune_gyral, [("mesh", "mesh")]),
+        (thin_gyral, prune_gyral, [("out_file", "thin")]),
+        (inputnode, export, [("mesh", "mesh"), ("cortex", "cortex"), ("alignment", "alignment"), ("side", "side")]),
+        (curvature, export, [("out_file", "curvature")]),
+        (depth, export, [("out_file", "depth")]),
+        (segment, export, [("out_file", "sulcal")]),
+        (prune_sulcal, export, [("out_file", "sulcal_skeleton")]),
+        (prune_gyral, export, [("out_file", "gyral_skeleton")]),
+        (curvature, outputnode, [("out_file", "curvature")]),
+        (depth, outputnode, [("out_file", "depth")]),
+        (segment, outputnode, [("out_file", "sulcal")]),
+        (prune_sulcal, outputnode, [("out_file", "sulcal_skeleton")]),
+        (prune_gyral, outputnode, [("out_file", "gyral_skeleton")]),
+        (export, outputnode, [("results", "results")]),
+    ])  # fmt: skip
     return workflow

@@ -1,114 +1,100 @@
-"""Whole jobs as workflows: a hemisphere or a volume from its files to its published outputs, and a whole subject."""
+"""Jobs as workflows, with their files and their place in an output folder filled in."""
 
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from nipype import Workflow
 
-from sulcflow.interfaces.base import Step
-from sulcflow.interfaces.export import Export
-from sulcflow.interfaces.figures import DrawHemisphere
-from sulcflow.interfaces.measures import MeasureHemisphere, ScoreQuality
-from sulcflow.interfaces.mesh import Inflate
 from sulcflow.interfaces.publish import Publish, WriteReport
-from sulcflow.study.jobs import Job, Settings, Volume
+from sulcflow.study.jobs import Job, Segmented, Volume
 from sulcflow.study.layout import describe_dataset, node_name
 from sulcflow.study.planning import plan_study
-from sulcflow.study.scans import Hemisphere, Scan
-from sulcflow.workflows.building import gather, into, new_workflow, node, same, set_inputs
-from sulcflow.workflows.gyri import init_gyral_parcellation_wf
+from sulcflow.study.scans import Scan
+from sulcflow.study.settings import Settings
+from sulcflow.workflows.building import gather, new_workflow, node, set_inputs
+from sulcflow.workflows.hemisphere import connect_to_publish, init_hemisphere_wf
 from sulcflow.workflows.medial import init_medial_skeleton_wf
-from sulcflow.workflows.preparation import init_preparation_wf
-from sulcflow.workflows.scn import init_scn_labeling_wf
-from sulcflow.workflows.skeleton import init_sulcal_skeleton_wf
-from sulcflow.workflows.sulci import init_joint_sulci_wf
+from sulcflow.workflows.reconstruction import init_reconstruction_wf
 
 
 def init_subject_wf(
     *, scan: Scan, out: Path, settings: Settings | None = None, work_dir: Path | None = None
 ) -> Workflow:
-    """All that the ``participant`` level does for one of ``find_scans``, as one graph for any Nipype plugin."""
+    """All that the ``participant`` level does for one scan, as one graph for any Nipype plugin.
+
+    Parameters
+    ----------
+    scan : Scan
+        One of ``find_scans``. Its files must exist; for files that a graph has yet to make, use ``init_hemisphere_wf``.
+    out : Path
+        The output folder.
+    settings : Settings, optional
+    work_dir : Path, optional
+
+    Returns
+    -------
+    nipype.Workflow
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from sulcflow.io.discovery import find_scans
+    >>> from sulcflow.io.example import write_example_subject
+    >>> folder = Path(tempfile.mkdtemp())
+    >>> (scan,) = find_scans(write_example_subject(folder / "subjects" / "demo").parent)
+    >>> "write_report" in init_subject_wf(scan=scan, out=folder / "out").list_node_names()
+    True
+    """
     out = Path(out).absolute()
     jobs = plan_study([scan], out, settings or Settings())
     describe_dataset(out)
-    workflow = new_workflow(node_name(scan.prefix), work_dir=work_dir)
-    records = gather(workflow, "records", [(init_job_wf(job), "publish.out_file") for job in jobs])
-    workflow.connect(records, "out", node(WriteReport, "write_report", destination=jobs[0].destination), "records")
+    workflow, ends = new_workflow(node_name(scan.prefix), work_dir=work_dir), []
+    for job in map(init_job_wf, jobs):
+        ends.append((job, next(name for name in job.list_node_names() if name.endswith("publish")) + ".out_file"))
+    report = node(WriteReport, "write_report", destination=jobs[0].destination)
+    workflow.connect(gather(workflow, "records", ends), "out", report, "records")
     return workflow
 
 
 def init_job_wf(job: Job, *, work_dir: Path | None = None, threads: int = 1) -> Workflow:
     """Compute all of a job's results, and only then publish them."""
-    workflow = new_workflow(node_name(job.destination.prefix), work_dir=work_dir)
-    publish = node(Publish, "publish", destination=job.destination, context=job.context)
-    if isinstance(job.source, Volume):
-        medial = init_medial_skeleton_wf(parameters=job.settings.parameters, threads=threads)
-        volume = job.source
-        meshes = {"meshes": [mesh.white for mesh in volume.meshes], "sides": [mesh.side for mesh in volume.meshes]}
-        set_inputs(medial.get_node("inputnode"), volume=volume.path, labels=volume.labels, **meshes)
-        workflow.add_nodes([medial])
-    else:
-        workflow.connect(_add_surface_steps(workflow, job, job.source), "outputnode.alignment", publish, "alignment")
-    for field, kind in (("results", Export), ("warnings", Step)):
-        workflow.connect(gather(workflow, f"gather_{field}", _outputs(workflow, kind, field)), "out", publish, field)
+    source, name = job.source, node_name(job.destination.prefix)
+    if isinstance(source, Volume):
+        return _init_volume_job_wf(job, source, new_workflow(name, work_dir=work_dir), threads)
+
+    hemisphere = init_hemisphere_wf(
+        settings=replace(job.settings, workflows=tuple(job.workflows)),
+        has_cortex_label=isinstance(source, Segmented) or bool(source.cortex),
+        has_own_sulci=bool(job.sulci_from),
+        name="hemisphere_wf" if isinstance(source, Segmented) else name,
+    )
+    inputnode = hemisphere.get_node("inputnode")
+    set_inputs(hemisphere.get_node("publish"), destination=job.destination, context=job.context)
+    set_inputs(inputnode, hemi=source.side, overlay=job.overlay, corrections=job.corrections)
+    set_inputs(inputnode, sulci_from=job.sulci_from or None)
+    if not isinstance(source, Segmented):
+        set_inputs(inputnode, white=source.white, pial=source.pial, thickness=source.thickness)
+        set_inputs(inputnode, cortex_label=source.cortex, ribbon=source.ribbon, uncorrected=source.uncorrected)
+        hemisphere.base_dir = work_dir and str(work_dir.absolute())
+        return hemisphere
+
+    workflow, reconstruct = new_workflow(name, work_dir=work_dir), init_reconstruction_wf(lut=job.settings.lut)
+    set_inputs(reconstruct.get_node("inputnode"), segmentation=source.path, hemi=source.side)
+    workflow.connect([
+        (reconstruct, hemisphere, [
+            ("outputnode.white", "inputnode.white"),
+            ("outputnode.pial", "inputnode.pial"),
+            ("outputnode.cortex_label", "inputnode.cortex_label"),
+            ("outputnode.reconstruction", "inputnode.reconstruction"),
+        ]),
+    ])  # fmt: skip
     return workflow
 
 
-def _add_surface_steps(workflow: Workflow, job: Job, files: Hemisphere) -> Workflow:
-    """Gives the preparation, which all the others start from."""
-    parameters, model, chosen = job.settings.parameters, job.settings.model, job.workflows
-    is_wall_known = files.cortex or parameters.medial_wall == "include"
-    space = "required" if {"sulci", "scn"} & set(chosen) else "none" if is_wall_known else "optional"
-    prepare = init_preparation_wf(parameters=parameters, model=model, space=space)
-    set_inputs(prepare.get_node("inputnode"), white=files.white, side=files.side or "", cortex_file=files.cortex)
-    inflate = node(Inflate, "inflate")
-    measure = node(MeasureHemisphere, "measure_hemisphere", pial=files.pial, thickness=files.thickness)
-    score = node(ScoreQuality, "score_quality", model=model)
-    draw = node(DrawHemisphere, "draw_hemisphere", side=files.side)
-
-    def feed(source: Workflow, names: str, *targets: Any) -> None:
-        links = [same(names, "outputnode", "inputnode" if isinstance(target, Workflow) else "") for target in targets]
-        workflow.connect([(source, target, own) for target, own in zip(targets, links, strict=True)])
-
-    def start(named: Workflow, needs: str, **inputs: Any) -> Workflow:
-        set_inputs(named.get_node("inputnode"), side=files.side or "", **inputs)
-        feed(prepare, f"mesh alignment {needs}", named)
-        return named
-
-    feed(prepare, "mesh", inflate)
-    feed(prepare, "mesh cortex alignment", measure)
-    feed(prepare, "mesh alignment", score)
-    feed(prepare, "mesh cortex description alignment", draw)
-    workflow.connect([(inflate, draw, into("inflated"))])
-    skeleton = start(init_sulcal_skeleton_wf(parameters=parameters), "cortex", overlay=job.overlay)
-    feed(skeleton, "curvature depth", measure)
-    feed(skeleton, "sulcal sulcal_skeleton gyral_skeleton", measure, draw)
-    if "scn" in chosen:
-        scn = start(init_scn_labeling_wf(parameters=parameters, model=model), "description probabilities labeling")
-        feed(scn, "labeling", measure, score, draw)
-    else:
-        feed(prepare, "labeling", score)
-    if "sulci" in chosen:
-        sulci = start(
-            init_joint_sulci_wf(parameters=parameters, model=model, corrections=job.corrections),
-            "description probabilities",
-        )
-        feed(sulci, "sulci", measure, score, draw)
-    if "gyri" in chosen:
-        own: dict[str, Any] = {"definitions": job.settings.gyri, "sulci_from": job.sulci_from, "ribbon": files.ribbon}
-        gyri = start(init_gyral_parcellation_wf(parameters=parameters, **own), "cortex")
-        feed(gyri, "gyri ribbon_labels", measure)
-        feed(gyri, "gyri lines", draw)
-        if not job.sulci_from:
-            feed(sulci, "sulci", gyri)
-    return prepare
-
-
-def _outputs(workflow: Workflow, kind: type, field: str) -> list[tuple[Any, str]]:
-    """One output of every step of a kind, in this workflow and in those inside it."""
-    found = []
-    for path in workflow.list_node_names():
-        if isinstance(workflow.get_node(path).interface, kind) and path != "publish":
-            top, *inside = path.split(".")
-            found.append((workflow.get_node(top), ".".join([*inside, field])))
-    return found
+def _init_volume_job_wf(job: Job, volume: Volume, workflow: Workflow, threads: int) -> Workflow:
+    medial = init_medial_skeleton_wf(parameters=job.settings.parameters, threads=threads)
+    meshes = {"meshes": [mesh.white for mesh in volume.meshes], "sides": [mesh.side for mesh in volume.meshes]}
+    set_inputs(medial.get_node("inputnode"), volume=volume.path, labels=volume.labels, **meshes)
+    workflow.add_nodes([medial])
+    connect_to_publish(workflow, node(Publish, "publish", destination=job.destination, context=job.context))
+    return workflow

@@ -1,4 +1,4 @@
-"""The workflow of the joint detection of sulci."""
+"""The steps that name the sulci."""
 
 from pathlib import Path
 
@@ -6,34 +6,39 @@ from nipype import Workflow
 
 from sulcflow.interfaces.export import ExportSulci
 from sulcflow.interfaces.sulci import CorrectSulci, DetectSulci
-from sulcflow.io.manifest import DEFAULT_MODEL
-from sulcflow.parameters import DEFAULTS, Parameters
-from sulcflow.workflows.building import into, new_workflow, node, ports, same
+from sulcflow.parameters import Parameters
+from sulcflow.workflows.building import fields, new_workflow, node
 
 
-def init_joint_sulci_wf(
-    *,
-    parameters: Parameters = DEFAULTS,
-    model: Path = DEFAULT_MODEL,
-    corrections: Path | None = None,
-    name: str = "joint_sulci_wf",
-) -> Workflow:
-    """Find and name the model's sulci (Shi et al. 2007), and apply the user's corrections.
-
-    Inputs: ``mesh``, ``description``, ``alignment`` and ``probabilities``, and optionally ``side``.
-    Outputs: ``sulci``, and the folder ``results``.
-    """
+def init_sulci_steps_wf(parameters: Parameters, model: Path, name: str = "joint_sulci_wf") -> Workflow:
+    """See ``init_joint_sulci_wf``."""
     workflow = new_workflow(name)
-    inputnode, outputnode = ports("mesh description alignment probabilities side", "sulci results")
-    final = detect = node(DetectSulci, "detect_sulci", parameters, model=Path(model))
+    needed = ["mesh", "description", "alignment", "probabilities"]
+    inputnode = fields("inputnode", [*needed, "registration", "cortex", "depth", "side", "corrections"])
+    outputnode = fields("outputnode", ["sulci", "results"])
+    detect = node(DetectSulci, "detect_sulci", parameters, model=Path(model))
+    correct = node(CorrectSulci, "correct_sulci")
     export = node(ExportSulci, "export_sulci")
-    if corrections:
-        final = node(CorrectSulci, "correct_sulci", corrections=Path(corrections))
-        workflow.connect([(inputnode, final, same("mesh")), (detect, final, into("sulci"))])
     workflow.connect([
-        (inputnode, detect, same("mesh description alignment probabilities")),
-        (inputnode, export, same("mesh description alignment side")),
-        *((final, step, into("sulci")) for step in (export, outputnode)),
-        (export, outputnode, same("results")),
+        (inputnode, detect, [
+            ("mesh", "mesh"),
+            ("description", "description"),
+            ("alignment", "alignment"),
+            ("probabilities", "probabilities"),
+            ("registration", "registration"),
+            ("cortex", "cortex"),
+            ("depth", "depth"),
+        ]),
+        (inputnode, correct, [("mesh", "mesh"), ("corrections", "corrections")]),
+        (detect, correct, [("out_file", "sulci")]),
+        (inputnode, export, [
+            ("mesh", "mesh"),
+            ("description", "description"),
+            ("alignment", "alignment"),
+            ("side", "side"),
+        ]),
+        (correct, export, [("out_file", "sulci")]),
+        (correct, outputnode, [("out_file", "sulci")]),
+        (export, outputnode, [("results", "results")]),
     ])  # fmt: skip
     return workflow

@@ -3,31 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from nipype import Node, Workflow
 
 from sulcflow.errors import InputError
 from sulcflow.interfaces.evaluation import ScoreHemisphere, WriteEvaluation
 from sulcflow.interfaces.mesh import LoadSurface
+from sulcflow.interfaces.reconstruct import ReconstructSurfaces, SampleParcels
 from sulcflow.interfaces.space import DescribeShape
-from sulcflow.interfaces.training import LearnLabeling, LearnSulci, LearnTemplate, WriteModel
+from sulcflow.interfaces.training import LearnLabeling, LearnNaming, LearnSulci, LearnTemplate, WriteModel
 from sulcflow.io.manifest import DEFAULT_PROTOCOL
 from sulcflow.io.protocol import read_protocol
+from sulcflow.study.examples import LEAST_SUBJECTS, Example
 from sulcflow.study.layout import node_name
-from sulcflow.study.patterns import find_matches
-from sulcflow.study.scans import SIDES, Scan, find_beside
-from sulcflow.workflows.building import gather, into, new_workflow, node, same
-
-_LEAST_SUBJECTS = 2
-
-
-@dataclass(frozen=True)
-class Example:
-    scan: Scan
-    side: str
-    white: Path
-    annotation: Path
-    curves: tuple[Path, ...]
+from sulcflow.workflows.building import fields, gather, new_workflow, node, set_inputs
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,43 +25,21 @@ class Recipe:
     protocol: Path | None = None
     credit: str = "not stated"
     licence: str = "not stated"
+    mirrored: bool = False
+    lut: Path | None = None
 
 
-def find_examples(scans: Sequence[Scan], annot: str, curves: Sequence[str] = ()) -> tuple[list[Example], list[str]]:
-    """The hemispheres that have the annotation, and a warning for each of the others."""
-    examples, warnings = [], []
-    for scan in scans:
-        for hemisphere in scan.hemispheres:
-            side = hemisphere.side or ""
-            names = [
-                f"{SIDES[side]}.{annot.removesuffix('.annot')}{ending}"
-                for ending in (".annot", ".mapped.annot", ".label.gii")
-            ]
-            if annotation := find_beside(scan.folder / "label", *names):
-                found = [
-                    path
-                    for own in curves
-                    for path in find_matches(own, scan.subject, scan.session, side, scan.folder)[1]
-                ]
-                examples.append(Example(scan, side, hemisphere.white, annotation, tuple(found)))
-            else:
-                warnings.append(f"{scan.name} has no label/{names[0]}, so that hemisphere was left out.")
-    if len({example.scan.subject for example in examples}) < _LEAST_SUBJECTS:
-        raise InputError(
-            f"{scans[0].folder.parent}: fewer than {_LEAST_SUBJECTS} subjects have label/?h.{annot}.annot. "
-            "Check --annot."
-        )
-    files = [path for example in examples for path in example.curves]
-    if curves and (not files or len(set(files)) < len(files)):
-        raise InputError(
-            f"{curves[0]}: it does not give each hemisphere files of its own. Use {{folder}} and {{lh}} in the path."
-        )
-    return examples, warnings
+class _Prepared(NamedTuple):
+    """The nodes whose ``out_file`` is an example's mesh, its description and its annot."""
+
+    load: Node
+    describe: Node
+    annotation: Node
 
 
 def init_training_wf(*, examples: Sequence[Example], model: Path, recipe: Recipe, work_dir: Path) -> Workflow:
     workflow = new_workflow("training_wf", work_dir=work_dir)
-    _add_training(workflow, "", _describe_all(workflow, examples), model, recipe)
+    _add_training(workflow, "", {example: _prepare(workflow, example, recipe) for example in examples}, model, recipe)
     return workflow
 
 
@@ -79,91 +47,103 @@ def init_evaluation_wf(
     *, examples: Sequence[Example], out: Path, folds: int, recipe: Recipe, work_dir: Path
 ) -> Workflow:
     """Subjects go to the folds in turn. Everything that is learned is learned again in each fold."""
-    subjects = sorted({example.scan.subject for example in examples})
-    if not 2 <= folds <= len(subjects) or len(subjects) - len(subjects[::folds]) < _LEAST_SUBJECTS:
+    subjects = sorted({example.scan.subject for example in examples if example.annotation})
+    if not 2 <= folds <= len(subjects) or len(subjects) - len(subjects[::folds]) < LEAST_SUBJECTS:
         raise InputError(
             f"{examples[0].scan.folder.parent}: {len(subjects)} subjects cannot fill {folds} folds that each train on "
-            f"{_LEAST_SUBJECTS} or more. Change --folds, or add subjects."
+            f"{LEAST_SUBJECTS} or more. Change --folds, or add subjects."
         )
     workflow = new_workflow("evaluation_wf", work_dir=work_dir)
-    described, scores, keys = _describe_all(workflow, examples), [], []
+    prepared = {example: _prepare(workflow, example, recipe) for example in examples}
+    uses_curves = any(example.curves for example in examples)
+    scores, keys = [], []
     for fold in range(1, folds + 1):
         held_out = subjects[fold - 1 :: folds]
-        training = {example: steps for example, steps in described.items() if example.scan.subject not in held_out}
+        training = {example: steps for example, steps in prepared.items() if example.scan.subject not in held_out}
         write = _add_training(workflow, f"fold{fold}_", training, out / f"fold-{fold}", recipe)
-        for example, (load, describe) in described.items():
-            if example not in training:
-                truth = {"annotation": example.annotation, "curves": example.curves, "curve_names": _names([example])}
-                score = node(
-                    ScoreHemisphere, f"score_{_tag(example)}", uses_curves=any(e.curves for e in examples), **truth
-                )
-                workflow.connect(
-                    [(load, score, into("mesh")), (describe, score, into("description")), (write, score, same("model"))]
-                )
-                scores.append((score, "out_file"))
-                session = example.scan.session and f"ses-{example.scan.session}"
-                keys.append(
-                    {
-                        "participant_id": f"sub-{example.scan.subject}",
-                        "session_id": session,
-                        "hemi": example.side,
-                        "fold": fold,
-                    }
-                )
-    workflow.connect(
-        gather(workflow, "scores", scores),
-        "out",
-        node(WriteEvaluation, "write_evaluation", keys=keys, folder=out),
-        "scores",
-    )
+        for example in (example for example in examples if example not in training and example.annotation):
+            load, describe, annotation = prepared[example]
+            score = node(ScoreHemisphere, f"score_{_tag(example)}", uses_curves=uses_curves)
+            set_inputs(score, curves=example.curves, curve_names=_names([example]))
+            workflow.connect([
+                (load, score, [("out_file", "mesh")]),
+                (describe, score, [("out_file", "description")]),
+                (annotation, score, [("out_file", "annotation")]),
+                (write, score, [("model", "model")]),
+            ])  # fmt: skip
+            scores.append((score, "out_file"))
+            subject, session, _ = example.scan.identity
+            names = {"participant_id": f"sub-{subject}", "session_id": session and f"ses-{session}"}
+            keys.append(names | {"hemi": example.side, "fold": fold})
+    summary = node(WriteEvaluation, "write_evaluation", keys=keys, folder=out)
+    workflow.connect(gather(workflow, "scores", scores), "out", summary, "scores")
     return workflow
 
 
-def _describe_all(workflow: Workflow, examples: Sequence[Example]) -> dict[Example, tuple[Node, Node]]:
-    described = {}
-    for example in examples:
-        load = node(LoadSurface, f"load_{_tag(example)}", in_file=example.white, needs_sphere=True)
-        described[example] = load, node(DescribeShape, f"describe_{_tag(example)}")
-        workflow.connect([(*described[example], into("mesh"))])
-    return described
+def _prepare(workflow: Workflow, example: Example, recipe: Recipe) -> _Prepared:
+    tag, side = _tag(example), example.side
+    load = node(LoadSurface, f"load_{tag}", side=side, mirrored=recipe.mirrored, needs_sphere=True)
+    describe = node(DescribeShape, f"describe_{tag}")
+    workflow.connect(load, "out_file", describe, "mesh")
+    annotation = fields(f"annotation_{tag}", ["out_file"])
+    set_inputs(annotation, out_file=example.annotation)
+    if not example.is_volume:
+        set_inputs(load, in_file=example.source)
+        return _Prepared(load, describe, annotation)
+    reconstruct = node(ReconstructSurfaces, f"reconstruct_{tag}", in_file=example.source, side=side, lut=recipe.lut)
+    workflow.connect(reconstruct, "white", load, "in_file")
+    if example.annotation:
+        annotation = node(SampleParcels, f"parcels_{tag}", in_file=example.annotation, side=side, lut=recipe.lut)
+        workflow.connect(load, "out_file", annotation, "mesh")
+    return _Prepared(load, describe, annotation)
 
 
 def _add_training(
-    workflow: Workflow, prefix: str, described: dict[Example, tuple[Node, Node]], model: Path, recipe: Recipe
+    workflow: Workflow, prefix: str, prepared: dict[Example, _Prepared], model: Path, recipe: Recipe
 ) -> Node:
     """Gives the step that writes the model."""
-    examples, protocol = list(described), recipe.protocol or DEFAULT_PROTOCOL
+    examples, protocol = [example for example in prepared if example.annotation], recipe.protocol or DEFAULT_PROTOCOL
     read_protocol(protocol)  # a mistake in it should show now, and not after minutes of training
     subjects = [example.scan.subject for example in examples]
-    facts = {
-        "annotations": [e.annotation for e in examples],
-        "sides": [e.side for e in examples],
-        "subjects": list(map(subjects.index, subjects)),
-    }
-    curves = (
-        {"curves": [e.curves for e in examples], "curve_names": _names(examples)}
-        if any(e.curves for e in examples)
-        else {}
-    )
-    template = node(LearnTemplate, f"{prefix}learn_template", **facts)
+    has_curves = any(example.curves for example in examples)
+
+    template = node(LearnTemplate, f"{prefix}learn_template")
+    set_inputs(template, sides=[example.side for example in examples], subjects=list(map(subjects.index, subjects)))
     labeling = node(LearnLabeling, f"{prefix}learn_labeling")
-    sulci = node(LearnSulci, f"{prefix}learn_sulci", protocol=protocol, is_default=not recipe.protocol, **curves)
+    sulci = node(LearnSulci, f"{prefix}learn_sulci", protocol=protocol, is_default=not recipe.protocol)
+    if has_curves:
+        set_inputs(sulci, curves=[example.curves for example in examples], curve_names=_names(examples))
     write = node(WriteModel, f"{prefix}write_model", folder=model, credit=recipe.credit, licence=recipe.licence)
-    meshes = gather(workflow, f"{prefix}meshes", [(load, "out_file") for load, _ in described.values()])
-    descriptions = gather(
-        workflow, f"{prefix}descriptions", [(describe, "out_file") for _, describe in described.values()]
-    )
+    meshes = gather(workflow, f"{prefix}meshes", [(prepared[own].load, "out_file") for own in examples])
+    shapes = gather(workflow, f"{prefix}descriptions", [(prepared[own].describe, "out_file") for own in examples])
+    truths = gather(workflow, f"{prefix}annotations", [(prepared[own].annotation, "out_file") for own in examples])
     warnings = gather(workflow, f"{prefix}warnings", [(template, "warnings"), (sulci, "warnings")])
     workflow.connect([
-        *((meshes, step, [("out", "meshes")]) for step in (template, sulci)),
-        *((descriptions, step, [("out", "descriptions")]) for step in (template, sulci)),
-        *((template, step, same("alignments cohort")) for step in (labeling, sulci)),
-        (labeling, sulci, same("unseen")),
-        (template, write, into("template") + same("cohort")),
-        (labeling, write, into("labeling")),
-        (sulci, write, into("sulci") + same("protocol")),
+        (meshes, template, [("out", "meshes")]),
+        (shapes, template, [("out", "descriptions")]),
+        (truths, template, [("out", "annotations")]),
+        (template, labeling, [("alignments", "alignments"), ("cohort", "cohort")]),
+        (meshes, sulci, [("out", "meshes")]),
+        (shapes, sulci, [("out", "descriptions")]),
+        (template, sulci, [("alignments", "alignments"), ("cohort", "cohort")]),
+        (labeling, sulci, [("unseen", "unseen")]),
+        (template, write, [("out_file", "template"), ("cohort", "cohort")]),
+        (labeling, write, [("out_file", "labeling")]),
+        (sulci, write, [("out_file", "sulci"), ("protocol", "protocol")]),
         (warnings, write, [("out", "warnings")]),
     ])  # fmt: skip
+
+    if unlabelled := [(steps.describe, "out_file") for example, steps in prepared.items() if not example.annotation]:
+        workflow.connect(gather(workflow, f"{prefix}unlabelled", unlabelled), "out", template, "unlabelled")
+    if not recipe.protocol and not has_curves:
+        naming = node(LearnNaming, f"{prefix}learn_naming")
+        workflow.connect([
+            (meshes, naming, [("out", "meshes")]),
+            (shapes, naming, [("out", "descriptions")]),
+            (template, naming, [("alignments", "alignments"), ("cohort", "cohort")]),
+            (labeling, naming, [("unseen", "unseen")]),
+            (naming, write, [("out_file", "folds")]),
+        ])  # fmt: skip
     return write
 
 

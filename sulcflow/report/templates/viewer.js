@@ -1,9 +1,9 @@
 (async () => {
-  const REACH_MM = 5;
-  const element = (id) => document.getElementById(id);
   const meshes = JSON.parse(element("meshes").textContent);
-  const viewer = new niivue.Niivue({ backColor: [1, 1, 1, 1], show3Dcrosshair: false, isOrientCube: true, dragAndDropEnabled: false });
-  let shown;
+  const rgb = (colour, share = 1) => `rgb(${colour.map((part) => part * share)})`;
+  let stage, shown;
+  let isNameSet = false; // once the user has chosen a sulcus to work on, a click on another no longer changes it
+  let chosen = { vertex: -1, fold: -1, entry: 0 };
 
   async function unpack(text, Type) {
     const bytes = Uint8Array.from(atob(text), (char) => char.charCodeAt(0));
@@ -12,71 +12,195 @@
   }
 
   function offer(id, names) {
-    const chosen = element(id).value;
-    element(id).replaceChildren(...names.map((name) => new Option(name, name, false, name === chosen)));
+    const before = element(id).value;
+    element(id).replaceChildren(...names.map((name) => new Option(name, name, false, name === before)));
   }
 
-  function showLegend(layer) {
-    element("legend").replaceChildren(...layer.names.slice(1).map((name, index) => {
-      const entry = document.createElement("span");
-      entry.textContent = name;
-      entry.style.borderColor = `rgb(${layer.colours[index + 1]})`;
-      return entry;
-    }));
-  }
-
-  async function show() {
-    const data = meshes[element("hemisphere").value];
+  async function load() {
+    const job = element("hemisphere").value;
+    const data = meshes[job];
     offer("layer", data.layers.map((layer) => layer.name));
+    offer("surface", Object.keys(data.surfaces));
     const layer = data.layers[element("layer").selectedIndex];
     const points = Float32Array.from(await unpack(data.surfaces[element("surface").value], Int16Array), (x) => x * data.unit_mm);
-    const faces = Uint32Array.from(await unpack(data.faces, Uint16Array));
-    const [shade, labels] = [await unpack(data.shade, Uint8Array), await unpack(layer.labels, Uint16Array)];
-    const colours = new Uint8Array(4 * labels.length);
-    labels.forEach((label, vertex) => {
-      const light = layer.is_lines ? 1 : 0.35 + (0.65 * shade[vertex]) / 255;
-      const colour = label ? layer.colours[label].map((part) => part * light) : Array(3).fill(shade[vertex]);
-      colours.set([...colour, 255], 4 * vertex);
-    });
-    [...viewer.meshes].forEach((mesh) => viewer.removeMesh(mesh));
-    viewer.addMesh(new niivue.NVMesh(points, faces, "hemisphere", colours, 1, true, viewer.gl));
-    viewer.setMeshShader(viewer.meshes[0].id, "Matte");
-    if (shown?.data !== data) viewer.setRenderAzimuthElevation(data.side === "R" ? 270 : 90, 0);
-    shown = { data, layer, points, labels };
-    element("picked").textContent = "";
-    showLegend(layer);
+    const next = { data, layer, shade: await unpack(data.shade, Uint8Array), labels: await unpack(layer.labels, Uint16Array) };
+    if (layer.name === "sulci" && data.editing) {
+      next.corrections = new Corrections(job, data.editing, layer.names);
+      next.banks = await unpack(data.editing.banks, Uint16Array);
+      next.vertices = await unpack(data.editing.vertices, Uint32Array);
+      offer("name", layer.names.slice(1));
+    }
+    stage.setMesh(points, await unpack(data.faces, Uint16Array));
+    if (shown?.data !== data) stage.look(element("view").value, data.side);
+    if (shown?.layer !== layer) chosen = { vertex: -1, fold: -1, entry: 0 };
+    shown = next;
+    element("editor").hidden = !next.corrections;
+    element("next").hidden = true;
+    element("legend").replaceChildren(...layer.names.slice(1).map((name, index) => {
+      const entry = make("span", name);
+      entry.style.borderColor = rgb(layer.colours[index + 1]);
+      entry.onclick = () => face(name);
+      return entry;
+    }));
+    paint();
     element("stage").dataset.layer = layer.name;
   }
 
-  // A line is hard to hit, so a click names the nearest one within reach.
-  function nameAt([x, y, z]) {
-    const { layer, points, labels } = shown;
-    let [least, found] = [REACH_MM, 0];
-    labels.forEach((label, vertex) => {
-      const gap = Math.hypot(points[3 * vertex] - x, points[3 * vertex + 1] - y, points[3 * vertex + 2] - z);
-      if (gap < least && (label || !layer.is_lines)) [least, found] = [gap, label];
-    });
-    return layer.names[found];
+  function curves(entries) {
+    const { layer, corrections } = shown;
+    const line = (entry, vertices, width) => ({ vertices, width, colour: entry ? rgb(layer.colours[entry], corrections ? 0.62 : 1) : "#777" });
+    const thin = corrections ? corrections.editing.folds.map((fold, k) => [entries[k], fold.line]) : layer.thin_lines ?? [];
+    const drawn = thin.map(([entry, vertices]) => line(entry, vertices, 1.4));
+    // A main line is dashed while a correction waits for the rerun that will trace it anew.
+    const touched = corrections?.pending.flatMap(({ sulcus, fold }) => [layer.names.indexOf(sulcus), corrections.editing.folds[fold]?.entry]) ?? [];
+    for (const [entry, vertices] of layer.lines ?? []) drawn.push({ ...line(entry, vertices, entry === chosen.entry && corrections ? 5 : 3), isDashed: touched.includes(entry) });
+    if (!corrections) return drawn;
+    if (chosen.fold >= 0) drawn.push({ vertices: corrections.editing.folds[chosen.fold].line, width: 1.6, colour: "white" });
+    for (const { sulcus, role, at } of corrections.all) if (role !== "fold") drawn.push({ ...line(layer.names.indexOf(sulcus), [at], 4), letter: role });
+    return chosen.vertex >= 0 ? [...drawn, { vertices: [chosen.vertex], width: 3, colour: "black" }] : drawn;
   }
 
-  // NiiVue moves its crosshair to the surface under the mouse, and leaves it where it is on a miss.
-  function pick() {
-    const before = viewer.scene.crosshairPos;
-    viewer.uiData.mouseDepthPicker = true;
-    viewer.drawScene();
-    const isHit = viewer.scene.crosshairPos !== before;
-    element("picked").textContent = isHit ? nameAt(viewer.frac2mm(viewer.scene.crosshairPos, 0, true)) : "";
+  function paint() {
+    const { layer, shade, corrections, banks } = shown;
+    const entries = corrections?.entries;
+    if (corrections) shown.labels = banks.map((fold) => (fold ? entries[fold - 1] : 0));
+    const colours = new Float32Array(3 * shade.length);
+    shown.labels.forEach((entry, vertex) => {
+      const light = shade[vertex] / 255;
+      const tint = (part) => (1 - (layer.opacity ?? 1) * (1 - part / 255)) * (0.5 + 0.5 * light);
+      colours.set(entry ? layer.colours[entry].map(tint) : [light, light, light], 3 * vertex);
+    });
+    stage.load("colour", colours);
+    stage.curves = curves(entries);
+    stage.draw();
+    describe();
+  }
+
+  function describe() {
+    const { data, layer, corrections } = shown;
+    const name = chosen.entry ? layer.names[chosen.entry] : "";
+    element("picked").textContent = name || (chosen.fold >= 0 ? "unnamed" : "");
+    const row = (layer.name === "sulci" && data.measures.find((own) => own.name === name)) || {};
+    element("measures").replaceChildren(...Object.entries(row).slice(1).map(([column, cell]) => {
+      const line = make("tr");
+      line.append(make("th", column.replaceAll("_", " ")), make("td", isNaN(cell) ? cell : Number(Number(cell).toPrecision(3))));
+      return line;
+    }));
+    drawProfile(row.name ? data.profiles[name] : []);
+    if (!corrections) return;
+    for (const id of ["rename", "unname"]) element(id).disabled = chosen.fold < 0;
+    for (const button of document.querySelectorAll("[data-role]")) button.disabled = chosen.vertex < 0;
+    element("undo").disabled = !corrections.pending.length;
+    element("save").disabled = !corrections.all.length;
+    element("count").textContent = `${corrections.pending.length} new`;
+  }
+
+  function drawProfile(depths) {
+    element("profile").style.display = depths.length && depths[0] !== null ? "" : "none";
+    const deepest = Math.max(...depths, 1);
+    const points = depths.map((depth, k) => `${30 + 3 * k},${18 + (85 * depth) / deepest}`).join(" ");
+    element("profile").innerHTML = `<polygon points="30,18 ${points} 327,18" fill="#dce8f5" stroke="#0b5cad"/><g font-size="11">
+      <text x="30" y="12">start</text><text x="308" y="12">end</text><text x="140" y="12">depth in mm</text>
+      <text x="10" y="22">0</text><text x="4" y="106">${deepest.toFixed(0)}</text></g>`;
+  }
+
+  function choose(vertex) {
+    chosen = { vertex, fold: vertex >= 0 && shown.banks ? shown.banks[vertex] - 1 : -1, entry: shown.labels[vertex] ?? 0 };
+    if (chosen.entry && shown.corrections && !isNameSet) element("name").value = shown.layer.names[chosen.entry];
+    paint();
+  }
+
+  // Turn to the view that shows most of a sulcus or region, and choose it.
+  function face(name) {
+    const entry = shown.layer.names.indexOf(name);
+    const members = [...shown.labels.keys()].filter((vertex) => shown.labels[vertex] === entry);
+    const spreads = Object.keys(Stage.VIEWS).map((view) => {
+      stage.look(view, shown.data.side);
+      stage.draw();
+      return [new Set(members.map((vertex) => stage.project(vertex)?.map((part) => part >> 3).join())).size, view];
+    });
+    element("view").value = spreads.sort((a, b) => b[0] - a[0])[0][1];
+    stage.look(element("view").value, shown.data.side);
+    chosen = { vertex: -1, fold: -1, entry: Math.max(entry, 0) };
+    [element("name").value, isNameSet] = [name, true];
+    paint();
+  }
+
+  async function followLink() {
+    const wanted = new URLSearchParams(location.hash.slice(1));
+    if (!Object.hasOwn(meshes, wanted.get("job") ?? "")) return;
+    element("hemisphere").value = wanted.get("job");
+    element("layer").value = "sulci";
+    await load();
+    face(wanted.get("sulcus"));
+    element("viewer").scrollIntoView();
+  }
+
+  function rename(sulcus) {
+    shown.corrections.add({ sulcus, role: "fold", fold: chosen.fold, vertex: shown.corrections.editing.folds[chosen.fold].vertex });
+    chosen.entry = shown.corrections.entries[chosen.fold];
+    paint();
+  }
+
+  function listen() {
+    const canvas = element("canvas");
+    let last, travelled;
+    canvas.onpointerdown = (event) => {
+      [last, travelled] = [event, 0];
+      canvas.setPointerCapture(event.pointerId);
+    };
+    canvas.onpointermove = (event) => {
+      if (!last) return;
+      const [x, y] = [event.clientX - last.clientX, event.clientY - last.clientY];
+      [last, travelled] = [event, travelled + Math.hypot(x, y)];
+      stage.turn(x / 150, y / 150);
+      stage.draw();
+    };
+    canvas.onpointerup = (event) => {
+      if (last && travelled < 4) choose(stage.pick(event.offsetX, event.offsetY));
+      last = null;
+    };
+    canvas.onwheel = (event) => {
+      if (!event.ctrlKey) return;
+      event.preventDefault();
+      stage.zoom = Math.min(Math.max(stage.zoom * Math.exp(-event.deltaY / 400), 0.7), 4);
+      stage.draw();
+    };
+    for (const id of ["hemisphere", "layer", "surface"]) element(id).onchange = load;
+    element("view").onchange = () => {
+      stage.look(element("view").value, shown.data.side);
+      stage.draw();
+    };
+    element("name").onchange = () => (isNameSet = true);
+    element("rename").onclick = () => rename(element("name").value);
+    element("unname").onclick = () => rename("unnamed");
+    for (const button of document.querySelectorAll("[data-role]")) {
+      button.onclick = () => {
+        shown.corrections.add({ sulcus: element("name").value, role: button.dataset.role, vertex: shown.vertices[chosen.vertex], at: chosen.vertex });
+        paint();
+      };
+    }
+    element("undo").onclick = () => {
+      shown.corrections.undo();
+      if (chosen.fold >= 0) chosen.entry = shown.corrections.entries[chosen.fold];
+      paint();
+    };
+    element("save").onclick = () => {
+      element("saved").textContent = shown.corrections.save();
+      element("next").hidden = false;
+    };
+    window.onhashchange = followLink;
+    window.onresize = () => stage.draw();
   }
 
   try {
-    await viewer.attachToCanvas(element("canvas"));
-    viewer.setSliceType(viewer.sliceTypeRender);
-    viewer.setScale(1.35);
-    element("canvas").addEventListener("click", pick);
-    offer("hemisphere", Object.keys(meshes));
-    for (const id of ["hemisphere", "layer", "surface"]) element(id).addEventListener("change", show);
-    await show();
+    stage = new Stage(element("canvas"), element("lines"));
   } catch (error) {
     element("stage").textContent = `The 3D view needs WebGL 2, which this browser did not provide (${error.message}).`;
+    return;
   }
+  offer("hemisphere", Object.keys(meshes));
+  await load();
+  listen();
+  await followLink();
 })();

@@ -1,0 +1,90 @@
+"""Match the results in an output folder to the scans of the input: each scan once, and none that is out of date."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from sulcflow.errors import InputError
+from sulcflow.io.files import sha256
+from sulcflow.study.cohort import Finished, Key, find_results
+from sulcflow.study.layout import RECORD
+from sulcflow.study.provenance import file_stamp
+from sulcflow.study.publishing import read_record
+from sulcflow.study.scans import Scan
+
+_AGAIN = "Run the participant level again."
+
+
+@dataclass(frozen=True)
+class Roster:
+    results: list[Finished]  # under the labels that their scans have now
+    others: dict[Key, tuple[str, str]]  # the status and its reason, of every hemisphere that is not among them
+    doubles: list[str]  # results under an earlier label, of scans that also have newer ones
+
+
+def take_roster(scans: Sequence[Scan], out: Path, *, is_whole_study: bool) -> Roster:
+    found, failures = find_results(out)
+    by_identity, by_name = {scan.identity: scan for scan in scans}, {scan.name: scan for scan in scans}
+    others: dict[Key, tuple[str, str]] = {}
+    claims: dict[Key, list[Finished]] = defaultdict(list)
+    for result in found:
+        record = read_record(result.path(RECORD)) if RECORD in result.endings else {}
+        # Earlier releases labelled some folders differently, but the record names the folder.
+        candidates = filter(None, (by_identity.get(result.key.scan), by_name.get(record.get("Input", ""))))
+        verdicts = [(_why_stale(result, record, scan), scan) for scan in candidates]
+        if verdicts:
+            reason, scan = min(verdicts, key=lambda verdict: bool(verdict[0]))
+            key = Key(scan.identity, result.key.side)
+            if reason:
+                others[key] = ("stale", reason)
+            else:
+                claims[key].append(result)
+        elif is_whole_study:
+            others[result.key] = ("stale", "It has results, but is no longer among the input's scans.")
+    others |= {key: ("failed", why) for key, why in failures.items() if is_whole_study or key.scan in by_identity}
+
+    results, doubles = [], []
+    for key, own in sorted(claims.items()):
+        if key not in failures:
+            newest, *older = sorted(own, key=lambda result: result.key != key)
+            results.append(replace(newest, key=key))
+            doubles += [result.stem.name for result in older]
+            others.pop(key, None)
+    done = {result.key for result in results}
+    for scan in scans:
+        for side in [hemisphere.side or "" for hemisphere in scan.hemispheres] or "LR":
+            if (key := Key(scan.identity, side)) not in done:
+                others.setdefault(key, ("missing", scan.refusal or "The participant level has not finished it."))
+    return Roster(results, others, doubles)
+
+
+def _why_stale(result: Finished, record: dict[str, Any], scan: Scan) -> str:
+    """Files are compared by content, so a study may have moved, or be mounted elsewhere."""
+    provenance = result.sidecar["Provenance"]
+    recorded = [(Path(source["Path"]), source["SHA256"]) for source in provenance["SourceFiles"]]
+    files = next((own for own in scan.hemispheres if own.side == result.key.side), None)
+    is_segmented = provenance["Parameters"].get("surfaces") == "segmentation"
+    main = scan.label_volume if is_segmented else files and files.white
+    if not main:
+        return f"Its {'segmentation' if is_segmented else 'white surface'} has gone. Restore it, or remove the results."
+    beside = [files.pial, files.thickness, files.cortex, files.ribbon] if files and not is_segmented else []
+    by_name = {path.name: path for path in beside if path}
+    for place, (path, digest) in enumerate(recorded):
+        current = by_name.get(path.name, path) if place else main
+        # A user's own file that is out of reach here says nothing either way.
+        if (not place or current.exists()) and not _is_same(current, digest, record.get("SourceStamps", {})):
+            return f"{current} has changed since. {_AGAIN}"
+    return ""
+
+
+def _is_same(path: Path, digest: str, stamps: dict[str, list[int]]) -> bool:
+    try:
+        return stamps.get(str(path)) == file_stamp(path) or sha256(path) == digest
+    except (InputError, OSError):  # DataLad drops a file's content, but its link still names the checksum
+        return (
+            path.is_symlink()
+            and "annex/objects" in (target := str(path.readlink()))
+            and ("SHA256" not in target or digest in target)
+        )

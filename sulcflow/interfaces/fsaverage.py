@@ -1,0 +1,108 @@
+"""Interfaces that carry atlases from fsaverage, and results to it."""
+
+from pathlib import Path
+from typing import Any
+
+import nibabel as nib
+import numpy as np
+from nipype.interfaces.base import traits
+from scipy.spatial import KDTree
+
+from sulcflow.arrays import Ints
+from sulcflow.interfaces.base import FsaverageInputs, Outputs, Step, existing, files, required, text
+from sulcflow.interfaces.export import Export, SideInputs
+from sulcflow.interfaces.gyri import ribbon_owners
+from sulcflow.io.archive import save_record
+from sulcflow.io.fsaverage import Atlas, CarriedAtlas, read_atlas, read_fsaverage, sphere_points
+from sulcflow.io.label_files import write_surface_gifti
+from sulcflow.io.vertex_data import WALL_NAMES
+from sulcflow.scn.labeling import Labeling
+from sulcflow.space.fsaverage import SPHERE_RADIUS
+from sulcflow.space.grid import level_of
+from sulcflow.study.results import Results
+from sulcflow.study.settings import atlas_digests, atlas_files
+
+
+class _AtlasInputs(FsaverageInputs):
+    cortex = required("from FindCortex")
+    atlases = traits.List(traits.Str, usedefault=True, hash_files=False, desc="destrieux, desikan, or NAME=FILE")
+    atlas_digests = text("makes the cache notice a changed file; follows `atlases`")
+
+    def _atlases_changed(self) -> None:
+        self.atlas_digests = str(atlas_digests(self.atlases or ()))
+
+
+class _AtlasOutputs(Outputs):
+    atlases = files("each atlas on the mesh, in a file of its name")
+
+
+class CarryAtlases(Step):
+    """Atlases on the hemisphere's own vertices, bounded by its cortex."""
+
+    input_spec = _AtlasInputs
+    output_spec = _AtlasOutputs
+    memory_gb = 0.8
+
+    def compute(self, folder: Path) -> dict[str, Any]:
+        side, paths = self.registration.alignment.hemisphere, []
+        for name, path in atlas_files(self.inputs.atlases, side).items():
+            atlas = read_atlas(path, side) if path else getattr(read_fsaverage(side), name)
+            labels = self._classify(atlas) if name == "destrieux" and not path else self._transfer(atlas)
+            is_wall = np.array([own.lower() in WALL_NAMES for own in atlas.names])[labels] | (labels == 0)
+            labels, cortex = np.where(is_wall, 0, labels), self.array("cortex")
+            if not path and not cortex.all():  # the built-in ones cover all of the cortex, which a user's need not
+                labels = self.solver.spread(np.where(is_wall | ~cortex, -1, labels), domain=cortex).clip(0)
+            carried = CarriedAtlas(labels * cortex, atlas.names, atlas.colours, name, _listed(atlas))
+            paths.append(str(save_record(folder / f"{name}.npz", carried)))
+        return {"atlases": paths}
+
+    def _classify(self, atlas: Atlas) -> Ints:
+        registration = self.registration
+        classifier = read_fsaverage(registration.alignment.hemisphere).classifier
+        posterior = classifier.posterior(registration.alignment, len(atlas.names))
+        return (registration.mesh_on_grid.matrix(len(posterior)).astype(np.float32) @ posterior).argmax(1)
+
+    def _transfer(self, atlas: Atlas) -> Ints:
+        nearest = KDTree(sphere_points(level_of(atlas.labels)), balanced_tree=False).query(self.registration.positions)
+        return atlas.labels[nearest[1]]
+
+
+def _listed(atlas: Atlas) -> Ints:
+    """The rows that are regions on fsaverage, so that every subject's table has the same."""
+    return np.array([row for row in np.unique(atlas.labels) if row and atlas.names[row].lower() not in WALL_NAMES])
+
+
+class _ExportInputs(SideInputs, FsaverageInputs):
+    atlases = files("from CarryAtlases", usedefault=True)
+    labeling = existing("from LabelRegions")
+    ribbon = existing("FreeSurfer's ribbon.mgz")
+
+
+class ExportFsaverage(Export):
+    """The registered sphere and the atlases; with a ribbon, also the regions and the atlases in the grey matter."""
+
+    input_spec = _ExportInputs
+    memory_gb = 0.9
+
+    def export(self, results: Results) -> None:
+        self._export_sphere(results)
+        in_volume = {}
+        if labeling := self.optional("labeling", Labeling):
+            in_volume["scn"] = (labeling.labels, labeling.regions)
+        for atlas in self.records("atlases", CarriedAtlas):
+            description = f"The atlas {atlas.name}, model-labelled through the registration to fsaverage."
+            results.parcels(self.mesh, atlas.name, atlas.labels, atlas.names, description, atlas.colours)
+            in_volume[atlas.name] = (atlas.labels, atlas.names)
+        for name, (labels, names) in in_volume.items() if self.has("ribbon") else ():
+            owners, stem = ribbon_owners(self), f"seg-{name}_desc-ribbon_dseg"
+            results.volume(stem, owners.volume(labels), owners.affine, "The same labels in the grey matter.")
+            results.lookup_table(stem, names[1:])
+
+    def _export_sphere(self, results: Results) -> None:
+        """On the input's vertices. One that is unused, or that mending removed, is in no triangle."""
+        mesh, stem = self.mesh, "space-fsaverage_desc-reg_sphere"
+        points = SPHERE_RADIUS * self.registration.positions[mesh.from_input]
+        faces = mesh.to_input[mesh.surface.faces] if mesh.file_faces is None else mesh.file_faces
+        write_surface_gifti(results.folder / f"{stem}.surf.gii", points, faces, results.side, geometry="Spherical")
+        results.sidecar(stem, "The hemisphere's sphere, registered to fsaverage.")
+        nib.freesurfer.write_geometry(results.freesurfer("surf", "sphere.reg"), points, faces, "created by sulcflow")

@@ -1,0 +1,35 @@
+"""One small picture of each sulcus, all in one file, for the group's contact sheets."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+from PIL import Image, ImageDraw
+
+from sulcflow.report.figures import WIDTH, Canvas, trace
+from sulcflow.report.layers import Layer
+
+SHRINK = 3
+TILE_WIDTH, TILE_HEIGHT, TILES_PER_ROW = WIDTH // SHRINK, 160, 7
+
+
+def write_tiles(path: Path, canvas: Canvas, layer: Layer, views: Mapping[str, str]) -> None:
+    """Row by row, in the order of the layer's names. A sulcus not in ``views`` is shown where most of it is seen."""
+    plain = {name: view.image(np.ones((len(canvas.shade), 3)), canvas.shade) for name, view in canvas.views.items()}
+    small = {name: np.array(Image.fromarray(image).reduce(SHRINK)) for name, image in plain.items()}
+    banks = {name: view.pick(np.asarray(layer.regions))[::SHRINK, ::SHRINK] for name, view in canvas.views.items()}
+    rows = (len(layer.names) - 2) // TILES_PER_ROW + 1
+    sheet = Image.new("RGB", (TILES_PER_ROW * TILE_WIDTH, rows * TILE_HEIGHT), "white")
+    for entry, name in enumerate(layer.names[1:], 1):
+        view = views.get(name) or max(banks, key=lambda own: np.sum(banks[own] == entry))
+        picture = small[view].copy()
+        picture[banks[view][: len(picture)] == entry] = layer.colours[entry]
+        tile = Image.fromarray(picture)
+        for chain in (chain for own, chain in layer.lines if own == entry):
+            pixels = trace(canvas.views[view], chain) / SHRINK
+            for step in np.hstack([pixels[:-1], pixels[1:]]):
+                if np.isfinite(step).all():
+                    ImageDraw.Draw(tile).line(step.tolist(), "black")
+        row, column = divmod(entry - 1, TILES_PER_ROW)
+        sheet.paste(tile, (column * TILE_WIDTH, row * TILE_HEIGHT + (TILE_HEIGHT - tile.height) // 2))
+    sheet.save(path, quality=82)

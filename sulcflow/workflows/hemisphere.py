@@ -1,0 +1,253 @@
+"""The whole job of one hemisphere, as a graph that needs no file while it is built."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from nipype import Workflow
+
+from sulcflow.interfaces.base import Step
+from sulcflow.interfaces.export import Export
+from sulcflow.interfaces.figures import DrawHemisphere
+from sulcflow.interfaces.fsaverage import CarryAtlases, ExportFsaverage
+from sulcflow.interfaces.measures import MeasureHemisphere, ScoreQuality
+from sulcflow.interfaces.mesh import Inflate
+from sulcflow.interfaces.publish import SINGLE_FILES, Publish
+from sulcflow.interfaces.space import RegisterToFsaverage
+from sulcflow.study.settings import Settings
+from sulcflow.workflows.building import fields, gather, new_workflow, node
+from sulcflow.workflows.gyri import init_gyri_steps_wf
+from sulcflow.workflows.preparation import init_preparation_wf
+from sulcflow.workflows.scn import init_labeling_steps_wf
+from sulcflow.workflows.skeleton import init_skeleton_steps_wf
+from sulcflow.workflows.sulci import init_sulci_steps_wf
+
+_FILES = ["white", "pial", "thickness", "cortex_label", "ribbon", "uncorrected", "overlay", "corrections", "sulci_from"]
+
+
+def init_hemisphere_wf(
+    *,
+    settings: Settings | None = None,
+    has_cortex_label: bool = False,
+    has_own_sulci: bool = False,
+    name: str = "hemisphere_wf",
+) -> Workflow:
+    """Everything that the command line does for one hemisphere, from its white surface to its report.
+
+    Parameters
+    ----------
+    settings : Settings, optional
+        The workflows, parameters, model, gyri and atlases. Its file patterns are not used: files are inputs.
+    has_cortex_label, has_own_sulci : bool
+        Promise that ``cortex_label`` or ``sulci_from`` will be given. The skeleton and the gyri then need no model.
+    name : str
+
+    Returns
+    -------
+    nipype.Workflow
+        Inputs: ``white``, and optionally ``hemi`` (L, R, lh or rh), ``pial``, ``thickness``, ``cortex_label``,
+        ``ribbon``, ``uncorrected`` (orig.nofix), ``overlay``, ``corrections``, ``sulci_from`` and ``reconstruction``.
+        Outputs, as single files whose names carry the side: ``sulci_curves``, ``sulci_table``, ``sulci_profile``,
+        ``sulci_labels``, ``sulci_annot``, ``regions_annot``, ``regions_labels``, ``regions_table``,
+        ``regions_stats``, ``gyri_annot``, ``gyri_labels``, ``gyri_table``, ``folds_annot``,
+        ``sulcal_skeleton_curves``, ``sulcal_skeleton_label``, ``gyral_skeleton_curves``, ``gyral_skeleton_label``,
+        ``pits_table``, ``hemisphere_table``, ``quality_table``, ``sphere_reg``, ``record`` and ``report``.
+        ``files`` lists all that was written, the atlases' files among them.
+
+    Examples
+    --------
+    >>> workflow = init_hemisphere_wf()
+    >>> workflow.inputs.inputnode.hemi = "lh"
+    >>> "sulci_table" in workflow.get_node("outputnode").inputs.trait_get()
+    True
+    """
+    settings = settings or Settings()
+    parameters, model = settings.parameters, settings.model
+    chosen = settings.surface_workflows(has_own_sulci=has_own_sulci)
+    needs_space = bool({"sulci", "scn"} & set(chosen) or settings.atlas)
+    is_wall_known = has_cortex_label or parameters.medial_wall == "include"
+    space = "required" if needs_space else "none" if is_wall_known else "optional"
+
+    workflow = new_workflow(name)
+    inputnode = fields("inputnode", [*_FILES, "hemi", "reconstruction"])
+    outputnode = fields("outputnode", [*SINGLE_FILES, "record", "report", "files"])
+    prepare = init_preparation_wf(parameters=parameters, model=model, space=space, mirrored=settings.mirrored)
+    skeleton = init_skeleton_steps_wf(parameters)
+    inflate = node(Inflate, "inflate")
+    measure = node(MeasureHemisphere, "measure_hemisphere")
+    score = node(ScoreQuality, "score_quality", model=Path(model))
+    draw = node(DrawHemisphere, "draw_hemisphere")
+    publish = node(Publish, "publish", settings=settings)
+    workflow.connect([
+        (inputnode, prepare, [
+            ("white", "inputnode.white"),
+            ("hemi", "inputnode.side"),
+            ("cortex_label", "inputnode.cortex_file"),
+            ("thickness", "inputnode.thickness"),
+            ("pial", "inputnode.pial"),
+        ]),
+        (inputnode, skeleton, [("overlay", "inputnode.overlay")]),
+        (prepare, skeleton, [
+            ("outputnode.mesh", "inputnode.mesh"),
+            ("outputnode.cortex", "inputnode.cortex"),
+            ("outputnode.alignment", "inputnode.alignment"),
+        ]),
+        (inputnode, measure, [("pial", "pial"), ("thickness", "thickness")]),
+        (prepare, measure, [
+            ("outputnode.mesh", "mesh"),
+            ("outputnode.cortex", "cortex"),
+            ("outputnode.description", "description"),
+            ("outputnode.alignment", "alignment"),
+        ]),
+        (skeleton, measure, [
+            ("outputnode.curvature", "curvature"),
+            ("outputnode.depth", "depth"),
+            ("outputnode.sulcal", "sulcal"),
+            ("outputnode.sulcal_skeleton", "sulcal_skeleton"),
+            ("outputnode.gyral_skeleton", "gyral_skeleton"),
+        ]),
+        (inputnode, score, [("uncorrected", "uncorrected"), ("reconstruction", "reconstruction")]),
+        (prepare, score, [
+            ("outputnode.mesh", "mesh"),
+            ("outputnode.description", "description"),
+            ("outputnode.alignment", "alignment"),
+        ]),
+        (prepare, inflate, [("outputnode.mesh", "mesh")]),
+        (inputnode, draw, [("pial", "pial")]),
+        (prepare, draw, [
+            ("outputnode.mesh", "mesh"),
+            ("outputnode.cortex", "cortex"),
+            ("outputnode.description", "description"),
+            ("outputnode.alignment", "alignment"),
+        ]),
+        (inflate, draw, [("out_file", "inflated")]),
+        (skeleton, draw, [
+            ("outputnode.depth", "depth"),
+            ("outputnode.sulcal", "sulcal"),
+            ("outputnode.sulcal_skeleton", "sulcal_skeleton"),
+            ("outputnode.gyral_skeleton", "gyral_skeleton"),
+        ]),
+        (inputnode, publish, [
+            ("white", "white"),
+            ("pial", "pial"),
+            ("thickness", "thickness"),
+            ("cortex_label", "cortex"),
+            ("ribbon", "ribbon"),
+            ("uncorrected", "uncorrected"),
+            ("overlay", "overlay"),
+            ("corrections", "corrections"),
+            ("sulci_from", "sulci_from"),
+        ]),
+        (prepare, publish, [("outputnode.mesh", "mesh"), ("outputnode.alignment", "alignment")]),
+        (publish, outputnode, [
+            ("out_file", "record"),
+            ("report", "report"),
+            ("files", "files"),
+            *((field, field) for field in SINGLE_FILES),
+        ]),
+    ])  # fmt: skip
+
+    if needs_space:
+        register = node(RegisterToFsaverage, "register_to_fsaverage")
+        atlases = node(CarryAtlases, "carry_atlases", atlases=settings.atlas)
+        export = node(ExportFsaverage, "export_fsaverage")
+        workflow.connect([
+            (prepare, register, [("outputnode.description", "description"), ("outputnode.alignment", "alignment")]),
+            (prepare, atlases, [
+                ("outputnode.mesh", "mesh"),
+                ("outputnode.cortex", "cortex"),
+                ("outputnode.description", "description"),
+            ]),
+            (register, atlases, [("out_file", "registration")]),
+            (inputnode, export, [("ribbon", "ribbon")]),
+            (prepare, export, [
+                ("outputnode.mesh", "mesh"),
+                ("outputnode.description", "description"),
+                ("outputnode.alignment", "alignment"),
+            ]),
+            (register, export, [("out_file", "registration")]),
+            (register, measure, [("out_file", "registration")]),
+            (register, score, [("out_file", "registration")]),
+            (atlases, export, [("atlases", "atlases")]),
+            (atlases, measure, [("atlases", "atlases")]),
+            (atlases, draw, [("atlases", "atlases")]),
+        ])  # fmt: skip
+
+    if "scn" in chosen:
+        scn = init_labeling_steps_wf(parameters, model)
+        workflow.connect([
+            (prepare, scn, [
+                ("outputnode.mesh", "inputnode.mesh"),
+                ("outputnode.description", "inputnode.description"),
+                ("outputnode.alignment", "inputnode.alignment"),
+                ("outputnode.probabilities", "inputnode.probabilities"),
+                ("outputnode.landmarks", "inputnode.landmarks"),
+                ("outputnode.labeling", "inputnode.labeling"),
+            ]),
+            (scn, export, [("outputnode.labeling", "labeling")]),
+            (scn, measure, [("outputnode.labeling", "labeling")]),
+            (scn, score, [("outputnode.labeling", "labeling")]),
+            (scn, draw, [("outputnode.labeling", "labeling")]),
+        ])  # fmt: skip
+    else:
+        workflow.connect(prepare, "outputnode.labeling", score, "labeling")
+
+    if "sulci" in chosen:
+        sulci = init_sulci_steps_wf(parameters, model)
+        workflow.connect([
+            (inputnode, sulci, [("corrections", "inputnode.corrections")]),
+            (prepare, sulci, [
+                ("outputnode.mesh", "inputnode.mesh"),
+                ("outputnode.cortex", "inputnode.cortex"),
+                ("outputnode.description", "inputnode.description"),
+                ("outputnode.alignment", "inputnode.alignment"),
+                ("outputnode.probabilities", "inputnode.probabilities"),
+            ]),
+            (register, sulci, [("out_file", "inputnode.registration")]),
+            (skeleton, sulci, [("outputnode.depth", "inputnode.depth")]),
+            (sulci, measure, [("outputnode.sulci", "sulci")]),
+            (sulci, score, [("outputnode.sulci", "sulci")]),
+            (sulci, draw, [("outputnode.sulci", "sulci")]),
+        ])  # fmt: skip
+
+    if "gyri" in chosen:
+        gyri = init_gyri_steps_wf(parameters, settings.gyri)
+        workflow.connect([
+            (inputnode, gyri, [("sulci_from", "inputnode.sulci_from"), ("ribbon", "inputnode.ribbon")]),
+            (prepare, gyri, [
+                ("outputnode.mesh", "inputnode.mesh"),
+                ("outputnode.cortex", "inputnode.cortex"),
+                ("outputnode.alignment", "inputnode.alignment"),
+            ]),
+            (gyri, measure, [
+                ("outputnode.gyri", "gyri"),
+                ("outputnode.lines", "lines"),
+                ("outputnode.ribbon_labels", "ribbon_labels"),
+            ]),
+            (gyri, draw, [("outputnode.gyri", "gyri"), ("outputnode.lines", "lines")]),
+        ])  # fmt: skip
+        if "sulci" in chosen:
+            workflow.connect(sulci, "outputnode.sulci", gyri, "inputnode.sulci")
+
+    connect_to_publish(workflow, publish, [(inputnode, "reconstruction")])
+    return workflow
+
+
+def connect_to_publish(workflow: Workflow, publish: Any, more_results: Sequence[tuple[Any, str]] = ()) -> None:
+    """Have a ``Publish`` node wait for the results and the warnings of every step."""
+    results = gather(workflow, "gather_results", [*_outputs(workflow, Export, "results"), *more_results])
+    warnings = gather(workflow, "gather_warnings", _outputs(workflow, Step, "warnings"))
+    workflow.connect([
+        (results, publish, [("out", "results")]),
+        (warnings, publish, [("out", "warnings")]),
+    ])  # fmt: skip
+
+
+def _outputs(workflow: Workflow, kind: type, field: str) -> list[tuple[Any, str]]:
+    """One output of every step of a kind, in this workflow and in those inside it."""
+    found = []
+    for path in workflow.list_node_names():
+        if isinstance(workflow.get_node(path).interface, kind) and path != "publish":
+            top, *inside = path.split(".")
+            found.append((workflow.get_node(top), ".".join([*inside, field])))
+    return found
