@@ -64,7 +64,7 @@ class CarryAtlases(Step):
 
     def _transfer(self, atlas: Atlas) -> Ints:
         nearest = KDTree(sphere_points(level_of(atlas.labels)), balanced_tree=False).query(self.registration.positions)
-        return atlas.labels[nearest[1]]
+        return atlas.labels[nearest[1]].astype(np.int64)
 
 
 def _listed(atlas: Atlas) -> Ints:

@@ -22,7 +22,7 @@ _FOLDS = (
 _DECIDED = {
     "independent": ".",
     "joint": ". Belief propagation along the fundi (after Shi et al. 2007) settled the doubtful ones.",
-    "boosted": ", and by boosted classifiers, with belief propagation between pieces that meet (after Shi et al. 2007).",
+    "boosted": ", and by boosted classifiers, with belief propagation between the pieces (after Shi et al. 2007).",
 }
 _CURVES = {
     "joint": "Named sulci were chosen among candidate curves (Shi et al. 2007), mainly by their closeness to the "
