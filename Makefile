@@ -5,9 +5,11 @@ DATA ?= $(SULCFLOW_TEST_DATA)
 BIN = $(VENV)/bin
 
 CREDIT = Mindboggle-101, OASIS-TRT-20: labels by the Mindboggle team (Klein and Tourville 2012, \
-doi:10.3389/fnins.2012.00171) on OASIS scans (Marcus et al. 2007)
+doi:10.3389/fnins.2012.00171) on OASIS scans (Marcus et al. 2007). MICCAI 2012 segmentations, provided by \
+Neuromorphometrics, Inc. (http://Neuromorphometrics.com/) under academic subscription, CC BY-NC. SynthSeg label \
+maps (Billot et al. 2023), Apache-2.0. folds.npz also derives from the Destrieux atlas of FreeSurfer
 
-.PHONY: demo test lint docs bench accuracy model test-slurm test-image need-data
+.PHONY: demo test lint docs bench accuracy reliability model test-slurm test-image need-data
 
 demo: $(VENV)/.installed
 	$(BIN)/sulcflow demo demo-output
@@ -31,9 +33,15 @@ accuracy: need-data $(VENV)/.installed-bench
 	$(BIN)/sulcflow evaluate "$(DATA)/dkt" build/evaluation --annot DKT31
 	$(BIN)/python benchmarks/accuracy.py "$(DATA)" build/evaluation
 
+reliability: need-data $(VENV)/.installed-bench
+	$(BIN)/python benchmarks/reliability.py "$(DATA)" build/reliability
+
 model: need-data $(VENV)/.installed
-	$(BIN)/sulcflow train "$(DATA)/dkt" sulcflow/data/model --annot DKT31 --work-dir build/training \
-		--credit "$(CREDIT)" --licence "CC BY-NC-SA 3.0"
+	$(BIN)/python tools/training_set.py "$(DATA)" build/training-set
+	$(BIN)/python tools/fsaverage_data.py "$(DATA)" build/training-set
+	$(BIN)/sulcflow train build/training-set sulcflow/data/model --annot DKT31 --with-unlabelled \
+		--work-dir build/training --credit "$(CREDIT)" --licence "CC BY-NC-SA 3.0"
+	$(BIN)/python tools/painted_parts.py "$(DATA)"
 
 test-slurm: $(VENV)/.installed
 	PATH="$(abspath $(BIN)):$$PATH" tests/slurm.sh

@@ -17,11 +17,27 @@ Side = tuple[str, ...]  # sulci that are merged into one line
 
 @dataclass(frozen=True)
 class Gyrus:
-    """A gyrus lies between the sides of each of its ``bounds``: two for a plain gyrus, more for a patch."""
+    """The definition of a gyrus.
+
+    Attributes
+    ----------
+    name : str
+    bounds : tuple
+        It lies between the sides of each: two for a plain gyrus, more for a patch. A side is a tuple of sulci.
+    lobe : str
+    regions : tuple of str
+        The labelled regions that it lies in, which decide where it ends if no sulcus does.
+
+    Examples
+    --------
+    >>> sorted(Gyrus("precentral", ((("central",), ("precentral",)),)).sulci)
+    ['central', 'precentral']
+    """
 
     name: str
     bounds: tuple[tuple[Side, ...], ...]
     lobe: str = ""
+    regions: tuple[str, ...] = ()
 
     @property
     def sulci(self) -> set[str]:
@@ -50,14 +66,37 @@ class Parcellation:
 
 
 def parcellate(
-    solver: FastMarching, sulci: Mapping[str, Ints], gyri: Sequence[Gyrus], *, cortex: Mask | None = None
+    solver: FastMarching,
+    sulci: Mapping[str, Ints],
+    gyri: Sequence[Gyrus],
+    *,
+    cortex: Mask | None = None,
+    regions: Mapping[str, Mask] | None = None,
 ) -> Parcellation:
-    """Split the cortex into gyri.
+    """Split the cortex into gyri (Cachia et al. 2003).
 
     Parameters
     ----------
-    sulci : the vertices of each sulcus, in any number of pieces; empty for one that was not found
-    cortex : (n,) mask. Its edge is the line named ``medial_wall``.
+    solver : FastMarching
+    sulci : mapping of str to int array
+        The vertices of each sulcus, in any number of pieces; empty for one that was not found.
+    gyri : sequence of Gyrus
+    cortex : (n,) mask, optional
+        Its edge is the line named ``medial_wall``.
+    regions : mapping of str to (n,) mask, optional
+        With these, a gyrus that names its regions grows from wherever two zones meet inside them.
+
+    Returns
+    -------
+    Parcellation
+
+    Examples
+    --------
+    >>> from sulcflow.mesh.shapes import icosphere
+    >>> ball = icosphere(3)
+    >>> poles = {"north": ball.vertices[:, 2].argmax(keepdims=True), "south": ball.vertices[:, 2].argmin(keepdims=True)}
+    >>> parcellate(FastMarching(ball), poles, [Gyrus("belt", ((("north",), ("south",)),))]).missing
+    ('',)
     """
     surface = solver.surface
     cortex = np.ones(surface.n_vertices, dtype=bool) if cortex is None else cortex
@@ -66,6 +105,9 @@ def parcellate(
     for name in used:
         if name not in lines:
             raise unknown_name("sulcus", name, lines)
+    for name in (name for gyrus in gyri for name in gyrus.regions):
+        if regions and name not in regions:
+            raise unknown_name("region", name, regions)
     on_line = np.full(surface.n_vertices, -1)
     for index, name in enumerate(used):
         on_line[lines[name][cortex[lines[name]]]] = index
@@ -73,6 +115,12 @@ def parcellate(
     zones = solver.spread(on_line, domain=cortex)
     open_cortex = cortex & (on_line < 0)
     seeds = _seeds(solver, zones, _owners(gyri, used), open_cortex)
+    is_crest = _seeds(solver, zones, np.zeros((len(used) + 1,) * 2, dtype=int), open_cortex) == 0
+    if regions:
+        guided = [index for index, gyrus in enumerate(gyri) if gyrus.regions]
+        seeds[np.isin(seeds, guided)] = -1
+        for index in guided:
+            seeds[is_crest & (seeds < 0) & np.any([regions[name] for name in gyri[index].regions], axis=0)] = index
     labels = solver.spread(seeds, domain=open_cortex)
     # A seed in pieces can grow into separate patches. The largest stays, and the neighbours take the others.
     labels = solver.spread(np.where(largest_pieces(surface, labels), labels, -1), domain=open_cortex)

@@ -2,7 +2,7 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
@@ -10,8 +10,9 @@ from pathlib import Path
 import numpy as np
 from nipype.interfaces.base import File, InputMultiObject, isdefined
 
+from sulcflow.arrays import Mask
 from sulcflow.errors import InputError, about
-from sulcflow.gyri import Parcellation, Projector, parcellate
+from sulcflow.gyri import Gyrus, Parcellation, Projector, parcellate
 from sulcflow.gyri.parcellation import MEDIAL_WALL
 from sulcflow.gyri.ribbon import RibbonOwners, find_owners
 from sulcflow.interfaces.base import MeshInputs, Step, existing, files, parameter, required, text
@@ -23,6 +24,7 @@ from sulcflow.io.manifest import DEFAULT_GYRI, GYRI_OF_CURVES
 from sulcflow.io.suffixes import names_tables
 from sulcflow.io.surfaces import InputMesh
 from sulcflow.io.volumes import write_volume
+from sulcflow.scn.labeling import Labeling
 
 
 class _CollectInputs(MeshInputs):
@@ -72,6 +74,7 @@ class _ParcellateInputs(MeshInputs):
     lines = existing("from CollectSulci; takes the place of `sulci`")
     cortex = required("from FindCortex")
     definitions = required("the table of gyri")
+    labeling = existing("from LabelRegions, for the gyri that name their regions; not used with `lines`")
 
 
 class ParcellateGyri(Step):
@@ -80,14 +83,20 @@ class ParcellateGyri(Step):
     input_spec = _ParcellateInputs
 
     def compute(self, folder: Path) -> Path:
-        pieces, bridged = defaultdict(list), set()
+        pieces, bridged, corrected = defaultdict(list), set(), set()
         for curve in read_curves(self.path("lines" if self.has("lines") else "sulci")):
             if curve.get("expected"):
                 bridged.add(curve["name"])
+            if curve.get("corrected"):
+                corrected.add(curve["name"])
             pieces[curve["name"]].append(np.array(curve.get("expected") or curve["vertices"], dtype=int))
         sulci = {name: np.concatenate(parts) for name, parts in pieces.items()}
         gyri = read_gyri(self._definitions(sulci), sulci)
-        result = parcellate(self.solver, sulci, gyri, cortex=self.array("cortex"))
+        regions = self._regions(gyri)
+        # Where the user has moved a sulcus, the labelled regions were probably wrong too.
+        gyri = [replace(gyrus, regions=()) if gyrus.sulci & corrected else gyrus for gyrus in gyri]
+        with about(self.inputs.definitions):
+            result = parcellate(self.solver, sulci, gyri, cortex=self.array("cortex"), regions=regions)
         self.warn(
             *(f"The gyrus {name} is n/a: {why}." for name, why in zip(result.names, result.missing, strict=True) if why)
         )
@@ -95,6 +104,13 @@ class ParcellateGyri(Step):
             "; ".join(f"{name} was bridged from the atlas" for name in sorted(own.sulci & bridged)) for own in gyri
         ]
         return save_record(folder / "gyri.npz", replace(result, notes=tuple(notes)))
+
+    def _regions(self, gyri: Sequence[Gyrus]) -> dict[str, Mask] | None:
+        if self.has("lines") or not (labeling := self.optional("labeling", Labeling)):
+            return None
+        if not {name for gyrus in gyri for name in gyrus.regions} & set(labeling.regions):  # a model of other labels
+            return None
+        return {name: labeling.labels == label for label, name in enumerate(labeling.regions)}
 
     def _definitions(self, sulci: Collection[str]) -> Path:
         """The default gyri have a second definition, by the 16 sulci that a model of curves knows."""

@@ -19,9 +19,13 @@ _FARTHEST_POINT_MM = 10.0
 
 
 def read_gyri(path: Path, sulci: Collection[str] | None = None) -> list[Gyrus]:
-    """Columns: ``name``, two or more that start with ``sulcus``, and optionally ``lobe``. ``a+b`` merges sulci."""
+    """Columns: ``name``, two or more that start with ``sulcus``, and optionally ``lobe`` and ``regions``.
+
+    ``a+b`` merges sulci, or lists regions.
+    """
     bounds: dict[str, list[tuple[Side, ...]]] = {}
     lobes: dict[str, str] = {}
+    regions: dict[str, list[str]] = {}
     for line, row, _ in read_user_table(path, ("name", "gyrus")):
         with about(f"{path}: line {line}"):
             cells = {
@@ -36,12 +40,13 @@ def read_gyri(path: Path, sulci: Collection[str] | None = None) -> list[Gyrus]:
                 )
             if lobe and lobes.setdefault(name, lobe) != lobe:
                 raise InputError(f"{name} is in two lobes, {lobes[name]} and {lobe}. Keep one.")
+            regions.setdefault(name, []).extend(filter(None, map(str.strip, cells.get("regions", "").split("+"))))
             bounds.setdefault(name, []).append(
                 tuple(tuple(_match(part.strip(), sulci) for part in side.split("+")) for side in sides)
             )
     if not bounds:
         raise InputError(f"{path}: it defines no gyrus. Add a row for each.")
-    return [Gyrus(name, tuple(rows), lobes.get(name, "")) for name, rows in bounds.items()]
+    return [Gyrus(name, tuple(rows), lobes.get(name, ""), tuple(regions[name])) for name, rows in bounds.items()]
 
 
 def read_corrections(path: Path, mesh: InputMesh, sulci: Collection[str] | None) -> Corrections:

@@ -22,6 +22,7 @@ from sulcflow.space.grid import size_of
 LEVELS = (5, 6, 7)  # the vertices of each are the first ones of the next
 MAPS_STEM = "space-fsaverage_den-41k_desc-folding_map"
 MAP_LEVEL = 6  # of the maps that we write: fsaverage6
+PAINTED_PARTS = FSAVERAGE / "parts.npz"
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,3 +92,13 @@ def read_atlas(path: Path, side: str) -> Atlas:
     if is_gifti(path) and gifti_side(load_gifti(path)) not in ("", side):
         raise InputError(f"{path}: it is marked as the other hemisphere. Put {{lh}} or {{hemi}} in its path.")
     return Atlas(labels, tuple(names), colours)
+
+
+def read_painted_parts(side: str) -> dict[str, tuple[Ints, tuple[str, ...]]]:
+    """For each table, the row of each vertex of fsaverage6 and the rows' names. Row 0 is for the rest."""
+    own = read_fsaverage(side)
+    atlases = {"destrieux": own.destrieux, "desikan": own.desikan}
+    with np.load(PAINTED_PARTS, allow_pickle=False) as arrays:
+        tables = [key.removeprefix("names.") for key in arrays if key.startswith("names.")]
+        parts = {table: (arrays[f"{side}.{table}"], tuple(arrays[f"names.{table}"].tolist())) for table in tables}
+    return parts | {name: (atlas.labels[: size_of(MAP_LEVEL)], atlas.names) for name, atlas in atlases.items()}

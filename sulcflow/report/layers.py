@@ -1,7 +1,7 @@
 """What is painted on a hemisphere, in the figures and in the 3D viewer alike."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from matplotlib import colormaps
@@ -26,6 +26,15 @@ class Layer:
     thin_lines: Sequence[tuple[int, Ints]] = ()
     opacity: float = 1.0  # of the regions
     is_named: bool = True
+
+    def only(self, names: Sequence[str]) -> "Layer":
+        is_kept = np.isin(self.names, names)
+        return replace(
+            self,
+            regions=None if self.regions is None else self.regions * is_kept[self.regions],
+            lines=[line for line in self.lines if is_kept[line[0]]],
+            thin_lines=[line for line in self.thin_lines if is_kept[line[0]]],
+        )
 
 
 def skeleton_layer(sulcal: Skeleton, gyral: Skeleton) -> Layer:

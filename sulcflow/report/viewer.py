@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 
 from sulcflow.arrays import Floats, Ints, norm
+from sulcflow.errors import InputError
 from sulcflow.io.files import write_json
 from sulcflow.io.surfaces import InputMesh
+from sulcflow.io.text import read_json
 from sulcflow.mesh.surface import Surface
 from sulcflow.report.layers import Layer
 from sulcflow.sulci.corrections import History, list_folds
@@ -101,6 +103,28 @@ def describe_folds(light: LightMesh, mesh: InputMesh, fundi: Fundi, history: His
             for name, role, vertex in history.applied
         ],
     }
+
+
+def read_viewer_data(path: Path) -> tuple[Surface, Floats, str | None, dict[str, Layer]]:
+    """The light inflated surface, its shade, its side, and its layers."""
+    content = read_json(path)
+    if "editing" not in content:
+        raise InputError(f"{path}: an earlier release wrote it. Run the hemisphere again.")
+    points = unpack(content["surfaces"]["inflated"], "<i2").reshape(-1, 3) * content["unit_mm"]
+    layers = {
+        own["name"]: Layer(
+            own["name"],
+            own["names"],
+            np.array(own["colours"]),
+            unpack(own["labels"], "<u2").astype(int),
+            [(entry, np.array(chain)) for entry, chain in own["lines"]],
+            [(entry, np.array(chain)) for entry, chain in own["thin_lines"]],
+            own["opacity"],
+        )
+        for own in content["layers"]
+    }
+    surface = Surface(points, unpack(content["faces"], "<u2").reshape(-1, 3).astype(int))
+    return surface, unpack(content["shade"], "u1") / 255, content["side"], layers
 
 
 def unpack(text: str, dtype: str) -> Floats:

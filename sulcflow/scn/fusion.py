@@ -23,7 +23,7 @@ _COARSE: dict[str, Any] = {"iterations": 24, "fluid_mm": 8.0, "elastic_mm": 2.2}
 _FINE: dict[str, Any] = {"iterations": 8, "fluid_mm": 4.0, "elastic_mm": 1.5}
 _PATCH_LEVEL, _PATCH_POINTS, _PATCH_MM = 3, 115, 12.0
 _RIDGE = 0.8
-_MOST_ATLASES = 16  # the most similar ones; each costs a registration
+_MOST_ATLASES = 24  # the most similar ones; each costs a registration
 
 
 @dataclass(frozen=True, eq=False)

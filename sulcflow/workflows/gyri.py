@@ -13,7 +13,9 @@ from sulcflow.workflows.building import fields, new_workflow, node
 def init_gyri_steps_wf(parameters: Parameters, definitions: Path, name: str = "gyral_parcellation_wf") -> Workflow:
     """See ``init_gyral_parcellation_wf``."""
     workflow = new_workflow(name)
-    inputnode = fields("inputnode", ["mesh", "cortex", "sulci", "sulci_from", "ribbon", "alignment", "side"])
+    inputnode = fields(
+        "inputnode", ["mesh", "cortex", "sulci", "labeling", "sulci_from", "ribbon", "alignment", "side"]
+    )
     outputnode = fields("outputnode", ["gyri", "lines", "ribbon_labels", "results"])
     collect = node(CollectSulci, "collect_sulci", parameters)
     parcellate = node(ParcellateGyri, "parcellate_gyri", definitions=Path(definitions))
@@ -21,7 +23,7 @@ def init_gyri_steps_wf(parameters: Parameters, definitions: Path, name: str = "g
     export = node(ExportGyri, "export_gyri")
     workflow.connect([
         (inputnode, collect, [("mesh", "mesh"), ("sulci_from", "sources")]),
-        (inputnode, parcellate, [("mesh", "mesh"), ("cortex", "cortex"), ("sulci", "sulci")]),
+        (inputnode, parcellate, [("mesh", "mesh"), ("cortex", "cortex"), ("sulci", "sulci"), ("labeling", "labeling")]),
         (collect, parcellate, [("out_file", "lines")]),
         (inputnode, ribbon, [("mesh", "mesh"), ("ribbon", "ribbon"), ("alignment", "alignment"), ("side", "side")]),
         (parcellate, ribbon, [("out_file", "gyri")]),

@@ -218,6 +218,7 @@ def init_hemisphere_wf(
                 ("outputnode.mesh", "inputnode.mesh"),
                 ("outputnode.cortex", "inputnode.cortex"),
                 ("outputnode.alignment", "inputnode.alignment"),
+                ("outputnode.labeling", "inputnode.labeling"),
             ]),
             (gyri, measure, [
                 ("outputnode.gyri", "gyri"),

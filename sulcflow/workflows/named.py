@@ -152,8 +152,8 @@ def init_gyral_parcellation_wf(
     Returns
     -------
     nipype.Workflow
-        Inputs: ``mesh`` and ``cortex``; ``sulci``, or the user's own in ``sulci_from``; and optionally ``ribbon``,
-        ``side`` and ``alignment``.
+        Inputs: ``mesh`` and ``cortex``; ``sulci``, or the user's own in ``sulci_from``; and optionally ``labeling``,
+        which ends the gyri where no sulcus does, ``ribbon``, ``side`` and ``alignment``.
         Outputs: ``gyri``, ``lines`` (the user's sulci on the mesh), ``ribbon_labels``, and the folder ``results``.
 
     Examples

@@ -1,0 +1,114 @@
+"""Figures for papers and notebooks. They are matplotlib's, and need no display."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+
+from sulcflow.errors import InputError, unknown_name
+from sulcflow.io.fsaverage import MAP_LEVEL, read_fsaverage, read_painted_parts, sphere_mesh
+from sulcflow.io.suffixes import normal_side
+from sulcflow.report.figures import Canvas
+from sulcflow.report.viewer import read_viewer_data
+from sulcflow.study.loading import HemisphereResults, load_results
+
+__all__ = ["HemisphereResults", "load_results", "plot_sulci", "plot_values"]
+
+_FOLD_SHADE, _CROWN_SHADE = 0.78, 0.95
+_BAR_SHARE = 0.1  # of the figure's height
+
+
+def plot_sulci(results: HemisphereResults, names: Sequence[str] | None = None) -> Figure:
+    """A person's named sulci on their inflated surface, in four views.
+
+    Parameters
+    ----------
+    results : HemisphereResults
+        From ``load_results``.
+    names : sequence of str, optional
+        The sulci to draw. By default all.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> plot_sulci(load_results("out", "sub-01", "L"), ["central"]).savefig("central.png")  # doctest: +SKIP
+    """
+    path = results.file("desc-", "sulcflow", "_viewer.json")
+    surface, shade, side, layers = read_viewer_data(path)
+    if "sulci" not in layers:
+        raise InputError(f"{path}: it holds no sulci from this release. Run the workflow sulci again.")
+    layer = layers["sulci"]
+    for name in names or ():
+        if name not in layer.names:
+            raise unknown_name("sulcus", name, layer.names[1:])
+    return Canvas(surface, shade, side).draw(layer if names is None else layer.only(names))
+
+
+def plot_values(
+    values: "pd.Series[Any] | Mapping[str, float]",
+    table: str = "sulci",
+    *,
+    hemi: str = "L",
+    cmap: str | None = None,
+    limits: tuple[float, float] | None = None,
+    label: str | None = None,
+) -> Figure:
+    """A value for each sulcus or region on fsaverage, with a colour bar.
+
+    Parameters
+    ----------
+    values : pandas.Series
+        By name. What it leaves out, or gives as NaN, stays grey.
+    table : {"sulci", "scn", "gyri", "lobes", "destrieux", "desikan"}
+        Whose names these are: ``precentral`` is a sulcus, a region and a gyrus.
+    hemi : {"L", "R"}
+    cmap : str, optional
+        One of matplotlib's. By default a diverging one if the values have both signs.
+    limits : (float, float), optional
+        By default the range of the values, made symmetric if they have both signs.
+    label : str, optional
+        Of the colour bar. By default the name of the series.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> figure = plot_values({"central": 0.8, "superior_temporal": -0.3}, label="Cohen's d")
+    >>> figure.axes[-1].get_xlim()
+    (np.float64(-0.8), np.float64(0.8))
+    """
+    side, series = normal_side(hemi), pd.Series(values, dtype=float)
+    parts = read_painted_parts(side)
+    if table not in parts:
+        raise unknown_name("table", table, parts)
+    labels, names = parts[table]
+    for name in series.index:
+        if name not in names[1:]:
+            raise unknown_name(f"row of {table}", str(name), names[1:])
+    finite = series[np.isfinite(series)]
+    if finite.empty or not series.index.is_unique:
+        raise InputError("the values need each name once, and at least one number. Pass those of one hemisphere.")
+    has_both_signs, largest = finite.min() < 0 < finite.max(), finite.abs().max()
+    limits = limits or ((-largest, largest) if has_both_signs else (finite.min(), finite.max()))
+    scale = ScalarMappable(Normalize(*limits), colormaps[cmap or ("RdBu_r" if has_both_signs else "viridis")])
+
+    fsaverage, at_vertices = read_fsaverage(side), finite.reindex(list(names)).to_numpy()[labels]
+    is_painted = np.isfinite(at_vertices)
+    shade = np.where(is_painted, 1, np.where(fsaverage.curvature < 0, _FOLD_SHADE, _CROWN_SHADE))
+    canvas = Canvas(sphere_mesh(MAP_LEVEL).moved(fsaverage.inflated.astype(float)), shade, side)
+    figure, axes = canvas.paint(np.where(is_painted[:, None], scale.to_rgba(at_vertices)[:, :3], 0.85))
+    figure.set_figheight(figure.get_figheight() / (1 - _BAR_SHARE))
+    axes.set_position((0, _BAR_SHARE, 1, 1 - _BAR_SHARE))
+    bar = figure.colorbar(scale, figure.add_axes((0.3, 0.7 * _BAR_SHARE, 0.4, 0.025)), orientation="horizontal")
+    bar.set_label(str(series.name or "") if label is None else label, size=13, parse_math=False)
+    return figure

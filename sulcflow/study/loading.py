@@ -1,0 +1,87 @@
+"""One hemisphere's results, for a notebook."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sulcflow.errors import InputError, unknown_name
+from sulcflow.io.curves import read_curves
+from sulcflow.io.headers import load_gifti
+from sulcflow.io.suffixes import normal_side
+from sulcflow.io.tables import MISSING
+from sulcflow.io.vertex_data import read_label_table
+from sulcflow.study.layout import RECORD, anat_folders
+
+_TEXT_COLUMNS = {"name": str, "notes": str, "sulcus": str}
+
+
+@dataclass(frozen=True)
+class HemisphereResults:
+    """The files of one hemisphere. A name that is not there gives an error that lists those that are."""
+
+    folder: Path
+    prefix: str
+
+    def table(self, name: str = "sulci") -> pd.DataFrame:
+        """A table by the names of its rows: ``sulci``, ``scn``, ``gyri``, ``lobes``, ``hemisphere``, or an atlas.
+
+        ``profile``, ``pits`` and ``qc`` give those. A missing value is NaN, with its reason under ``notes``.
+        """
+        others = {"profile": "sulci_profile", "pits": "pits_points", "qc": "hemisphere_qc"}
+        path = self.file("desc-", others[name], ".tsv") if name in others else self.file("desc-", name, "_morph.tsv")
+        table = pd.read_csv(path, sep="\t", na_values=[MISSING], keep_default_na=False, dtype=_TEXT_COLUMNS)
+        return table.set_index("name")
+
+    def labels(self, name: str = "sulcalfolds") -> pd.Categorical:
+        """The label of each vertex of the input: ``sulcalfolds``, ``scn``, ``gyri``, ``basins``, or an atlas."""
+        labels, names, _ = read_label_table(self.file("seg-", name, "_dseg.label.gii"))
+        return pd.Categorical(np.array(names)[labels])
+
+    def overlay(self, name: str = "depth") -> np.ndarray:
+        """A value at each vertex of the input: ``depth``, ``geodesicdepth``, ``curvature`` or ``gyrification``."""
+        return np.asarray(load_gifti(self.file("desc-", name, "_map.shape.gii")).darrays[0].data)
+
+    def curves(self, name: str = "sulci") -> list[dict[str, Any]]:
+        """The entries of a curves file: ``sulci``, ``scn``, ``sulcalskeleton`` or ``gyralskeleton``."""
+        return read_curves(self.file("desc-", name, "_curves.json"))
+
+    def file(self, entity: str, name: str, ending: str) -> Path:
+        start = f"{self.prefix}_{entity}"
+        found = {
+            path.name.removeprefix(start).removesuffix(ending): path
+            for path in self.folder.iterdir()
+            if path.name.startswith(start) and path.name.endswith(ending)
+        }
+        if name not in found:
+            raise unknown_name(f"result of {self.folder / self.prefix}", name, sorted(found))
+        return found[name]
+
+
+def load_results(out: Path | str, scan: str, hemi: str | None = None) -> HemisphereResults:
+    """Find one hemisphere's results in an output folder.
+
+    Parameters
+    ----------
+    out : path
+        The folder that ``sulcflow`` wrote.
+    scan : str
+        How its files begin: ``sub-01``, or ``sub-01_ses-2``, or for a single mesh its name, as in ``lh.white``.
+    hemi : {"L", "R", "lh", "rh"}, optional
+        Not for a single mesh.
+
+    Returns
+    -------
+    HemisphereResults
+
+    Examples
+    --------
+    >>> load_results("derivatives/sulcflow", "sub-01", "L").table("sulci").loc["central"]  # doctest: +SKIP
+    """
+    prefix = f"{scan}_hemi-{normal_side(hemi)}" if hemi else scan
+    for folder in (Path(out), *anat_folders(Path(out))):
+        if (folder / f"{prefix}_{RECORD}").is_file():
+            return HemisphereResults(folder, prefix)
+    raise InputError(f"{out}: it has no finished results that begin with {prefix}. Give the session and the side too.")
