@@ -57,6 +57,13 @@ $(VENV)/.installed: pyproject.toml
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
+# freesurfer-stats pins an old pandas, and Pydra 1.0 cannot stand beside 0.25, so both come without their dependencies.
+$(VENV)/.installed-test: $(VENV)/.installed
+	$(BIN)/pip install --quiet --editable ".[test]"
+	$(BIN)/pip install --quiet --no-deps freesurfer-stats
+	$(BIN)/pip install --quiet --no-deps --upgrade --target $(VENV)/pydra-1 "pydra>=1.0a12"
+	touch $@
+
 $(VENV)/.installed-%: $(VENV)/.installed
 	$(BIN)/pip install --quiet --editable ".[$*]"
 	touch $@

@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -14,3 +15,5 @@ with tempfile.TemporaryDirectory() as folder:
     nib.Nifti1Image(np.pad(np.ones((40, 30, 20), np.uint8), 2), np.eye(4)).to_filename(box)
     for words in (["demo", f"{folder}/demo"], ["volume", str(box), f"{folder}/box"]):
         subprocess.run(["sulcflow", *words, "--nprocs", "1"], env=environment, check=True)
+    ball = "from sulcflow.reconstruct.topology import *; make_ball(np.pad(np.ones((9, 9, 9), bool), 3))"
+    subprocess.run([sys.executable, "-c", ball], env=environment, check=True)

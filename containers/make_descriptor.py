@@ -8,10 +8,25 @@ from typing import Any
 from sulcflow import __version__
 from sulcflow.cli.parser import study_parser
 
+# The ids that the BIDS execution specification reserves.
+_RESERVED = {
+    "input": "InputDataset",
+    "out": "OutputLocation",
+    "level": "AnalysisLevel",
+    "participant_label": "SubjectLabel",
+    "session_label": "SessionLabel",
+    "help": "Help",
+    "version": "ToolVersion",
+}
+
 
 def describe() -> dict[str, Any]:
     parser = study_parser()
-    inputs = [_input(action) for action in parser._actions if argparse.SUPPRESS not in (action.help, action.default)]
+    inputs = [
+        _input(action)
+        for action in parser._actions
+        if action.dest in _RESERVED or argparse.SUPPRESS not in (action.help, action.default)
+    ]
     return {
         "name": "sulcflow",
         "tool-version": __version__,
@@ -22,11 +37,13 @@ def describe() -> dict[str, Any]:
         "output-files": [{"id": "results", "name": "Output folder", "path-template": "[OUT]"}],
         "suggested-resources": {"cpu-cores": 2, "ram": 4, "walltime-estimate": 120},
         "tags": {"domain": "neuroinformatics", "application-type": "bids"},
+        "custom": {"BIDSAppSpecVersion": "0.1.0"},
     }
 
 
 def _input(action: argparse.Action) -> dict[str, Any]:
-    entry: dict[str, Any] = {"id": action.dest, "name": action.dest.replace("_", " "), "description": action.help}
+    entry: dict[str, Any] = {"id": _RESERVED.get(action.dest, action.dest)}
+    entry |= {"name": action.dest.replace("_", " "), "description": action.help}
     entry |= {"value-key": f"[{action.dest.upper()}]", "optional": bool(action.option_strings), "type": "String"}
     if action.nargs == 0:
         entry["type"] = "Flag"
@@ -35,7 +52,7 @@ def _input(action: argparse.Action) -> dict[str, Any]:
     elif action.metavar in ("IN", "DIR", "FILE") and action.type and action.dest != "work_dir":
         entry["type"] = "File"
     if action.option_strings:
-        entry["command-line-flag"] = action.option_strings[0]
+        entry["command-line-flag"] = next(flag for flag in action.option_strings if flag.startswith("--"))
     if action.choices:
         entry["value-choices"] = list(action.choices)
     if action.nargs == "+":

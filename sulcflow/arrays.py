@@ -6,10 +6,12 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numpy.typing import NDArray
+from scipy.spatial.transform import Rotation
 
-Floats = NDArray[Any]
-Ints = NDArray[Any]
-Mask = NDArray[Any]
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
+Values = NDArray[Any]  # of any of those kinds
 as_int64: Any = np.int64  # one width for the indices that kernels pass on, so that each compiles once
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -20,12 +22,12 @@ def kernel(function: _Function) -> _Function:
     return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
 
 
-def dot(a: Floats, b: Floats) -> Floats:
+def dot(a: Values, b: Values) -> Floats:
     """Dot products along the last axis."""
     return np.einsum("...i,...i->...", a, b)
 
 
-def norm(vectors: Floats) -> Floats:
+def norm(vectors: Values) -> Floats:
     """Lengths along the last axis."""
     return np.sqrt(dot(vectors, vectors))
 
@@ -49,6 +51,4 @@ def group_offsets(groups: Ints, count: int) -> Ints:
 
 def best_rotation(source: Floats, target: Floats, weights: Floats | None = None) -> Floats:
     """The rotation R that brings ``source @ R`` closest to ``target`` (Kabsch)."""
-    left, _, right = np.linalg.svd(source.T @ (target if weights is None else target * weights[:, None]))
-    left[:, -1] *= np.sign(np.linalg.det(left @ right))
-    return left @ right
+    return Rotation.align_vectors(target, source, weights)[0].as_matrix().T

@@ -24,7 +24,7 @@ save = Node(DataSink(base_directory=str(out)), name="save")
 workflow = new_workflow("folding", work_dir="work")
 for name in ("mesh", "description", "alignment", "probabilities"):
     workflow.connect(prepare, f"outputnode.{name}", sulci, f"inputnode.{name}")
-for name in ("mesh", "cortex", "alignment"):
+for name in ("mesh", "cortex", "alignment", "labeling"):
     workflow.connect(prepare, f"outputnode.{name}", gyri, f"inputnode.{name}")
 workflow.connect(sulci, "outputnode.sulci", gyri, "inputnode.sulci")
 workflow.connect(gyri, "outputnode.results", save, "@results")

@@ -8,6 +8,7 @@ from typing import Any
 from sulcflow.cli.parser import study_parser
 from sulcflow.cli.progress import follow_jobs, follow_steps, say, warn
 from sulcflow.cli.settings import read_settings, surface_settings
+from sulcflow.environment import has_compiled_kernels
 from sulcflow.errors import InputError
 from sulcflow.execution.failures import explain
 from sulcflow.execution.resources import available_cores, available_memory_gb
@@ -18,7 +19,7 @@ from sulcflow.study.discovery import find_scans
 from sulcflow.study.jobs import Job
 from sulcflow.study.layout import describe_dataset, is_foreign_dataset
 from sulcflow.study.planning import plan_segmentation, plan_study, plan_surface, plan_volume
-from sulcflow.study.scans import Scan
+from sulcflow.study.scans import Identity, Scan
 from sulcflow.study.settings import Settings
 
 
@@ -66,7 +67,8 @@ def group(options: Namespace) -> int:
 
 def _group_scans(options: Namespace) -> list[Scan]:
     """Results may stem from surfaces or from label volumes, and the user need not say which again."""
-    scans, errors = {}, []
+    scans: dict[Identity, Scan] = {}
+    errors = []
     for from_segmentation in (False, True):
         try:
             found = _scans(Namespace(**vars(options) | {"from_segmentation": from_segmentation}))
@@ -154,6 +156,8 @@ def _run_alone(jobs: Sequence[Job], options: Namespace) -> int:
 
 def _run(jobs: Sequence[Job], options: Namespace) -> int:
     run = _start(options, options.out)
+    if not has_compiled_kernels():
+        say("The first run compiles sulcflow's kernels, which takes about a minute. Later runs reuse them.")
     if options.use_plugin:
         from sulcflow.execution.cluster import read_plugin, run_with_plugin
 

@@ -52,7 +52,8 @@ def as_pydra_task(interface: Any, *, name: str | None = None, cache_dir: Path | 
     outputs = {key: _type(trait) for key, trait in output_traits(interface).items()}
     fields |= {"run_id": Any, "recipe": Any}
     known["run_id"] = uuid.uuid4().hex if interface.always_run else ""
-    known["recipe"] = _Recipe(partial(type(interface), *constructor_arguments(interface), **unhashed), list(outputs))
+    kind: Any = type(interface)
+    known["recipe"] = _Recipe(partial(kind, *constructor_arguments(interface), **unhashed), list(outputs))
     name = name or type(interface).__name__
     if HAS_COMPOSE:
         python = import_module("pydra.compose.python")

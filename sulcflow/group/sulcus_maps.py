@@ -28,7 +28,7 @@ def write_sulcus_maps(folder: Path, results: Sequence[Finished], model: Path, pr
     for side, mirror in (("L", 1), ("R", -1)):
         if not (own := [result for result in results if result.key.side == side and _CURVES in result.endings]):
             continue
-        shares = {name: count / len(own) for name, count in _count(own).items()}
+        shares: dict[str, Floats] = {name: count / len(own) for name, count in _count(own).items()}
         shape = grid.moved(refine(Model(model).template.stage(LEVEL - 1)[0][:, INFLATED]) * [mirror, 1, 1])
         write_surface_gifti(
             folder / f"hemi-{side}_desc-template_inflated.surf.gii", shape.vertices, shape.faces[:, ::mirror], side

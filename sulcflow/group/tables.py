@@ -176,7 +176,8 @@ class GroupTables:
         names = [*definitions.QUALITY, "side_difference"]
         worst, flags = rank_outliers({name: np.array([to_number(row.get(name)) for row in rows]) for name in names})
         for row, z, found in zip(rows, worst, flags, strict=True):
-            row.update(worst_z=z, outlier=int(bool(found)) if found or np.isfinite(z) else None, flags=", ".join(found))
+            outlier = int(bool(found)) if found or np.isfinite(z) else None
+            row.update(worst_z=format_cell(z), outlier=format_cell(outlier), flags=", ".join(found))
         rows = [rows[index] for index in np.argsort(-worst, kind="stable")]
         shown = ({name: cell for name, cell in row.items() if name != "place"} for row in rows)
         self.write_rows("desc-hemisphere_qc", shown, definitions.QUALITY | definitions.OUTLIERS)

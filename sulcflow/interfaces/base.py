@@ -11,7 +11,7 @@ import numpy as np
 from nipype.interfaces.base import BaseInterfaceInputSpec, File, SimpleInterface, TraitedSpec, isdefined, traits
 from threadpoolctl import threadpool_limits
 
-from sulcflow.arrays import Floats
+from sulcflow.arrays import Values
 from sulcflow.io.archive import load_record
 from sulcflow.io.files import sha256
 from sulcflow.io.fsaverage import read_fsaverage
@@ -132,7 +132,7 @@ class Step(SimpleInterface):
     def has(self, name: str) -> bool:
         return bool(isdefined(getattr(self.inputs, name)))
 
-    def array(self, name: str) -> Floats:
+    def array(self, name: str) -> Values:
         values = np.load(self.path(name), allow_pickle=False)
         return values.astype(np.float64) if values.dtype.kind == "f" else values
 
@@ -177,7 +177,7 @@ class Step(SimpleInterface):
         return stated or (alignment.hemisphere if alignment and alignment.fits_well else None)
 
 
-def save_array(path: Path, values: Floats) -> Path:
+def save_array(path: Path, values: Values) -> Path:
     np.save(path, values.astype(np.float32) if values.dtype == np.float64 else values)
     return path
 

@@ -52,7 +52,7 @@ class CarryAtlases(Step):
             labels, cortex = np.where(is_wall, 0, labels), self.array("cortex")
             if not path and not cortex.all():  # the built-in ones cover all of the cortex, which a user's need not
                 labels = self.solver.spread(np.where(is_wall | ~cortex, -1, labels), domain=cortex).clip(0)
-            carried = CarriedAtlas(labels * cortex, atlas.names, atlas.colours, name, _listed(atlas))
+            carried = CarriedAtlas(np.where(cortex, labels, 0), atlas.names, atlas.colours, name, _listed(atlas))
             paths.append(str(save_record(folder / f"{name}.npz", carried)))
         return {"atlases": paths}
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from nipype.interfaces.base import Directory
 
-from sulcflow.arrays import Floats, Mask, mask_of
+from sulcflow.arrays import Floats, Mask, Values, mask_of
 from sulcflow.gyri import Parcellation
 from sulcflow.interfaces.base import FsaverageInputs, ModelInputs, Step, existing, files
 from sulcflow.interfaces.export import Export, FoldInputs, SideInputs
@@ -145,7 +145,9 @@ class MeasureHemisphere(Export):
         if not self.has("registration"):
             return
         found, is_sound = self.registration.locate(sphere_points(MAP_LEVEL)), anatomy.cortex & ~failed
-        carried = {name: found.sample(np.where(is_sound, own, np.nan)) for name, own in maps.items() if own is not None}
+        carried: dict[str, Values] = {
+            name: found.sample(np.where(is_sound, own, np.nan)) for name, own in maps.items() if own is not None
+        }
         numbers = np.zeros(len(is_sound))
         for number, sulcus in enumerate(sulci, 1):
             numbers[sulcus.banks] = number

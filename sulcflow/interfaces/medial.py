@@ -8,7 +8,7 @@ from nibabel.affines import apply_affine
 from nipype.interfaces.base import traits
 from scipy.spatial import KDTree
 
-from sulcflow.arrays import Floats
+from sulcflow.arrays import Values
 from sulcflow.interfaces.base import Inputs, Step, files, parameter, required
 from sulcflow.interfaces.export import Export
 from sulcflow.io.archive import save_record
@@ -105,7 +105,7 @@ class AnalyseMedialSkeleton(Export):
         first = next(iter(meshes.values()), None)
         affine, frame = (grid.to_mesh(first.to_scanner), first.frame) if first else (grid.affine, "scanner RAS")
 
-        def place(voxels: Floats) -> Floats:
+        def place(voxels: Values) -> Values:
             return apply_affine(affine, voxels + corner)
 
         write_voxel_sulci(results.folder / "desc-sheets_sulci.json", analysis.sulcal_sheets, analysis.bottoms, place)

@@ -63,7 +63,7 @@ class ReconstructSurfaces(Step):
                 name, f"The {name} surface, which sulcflow made from a segmentation.", Frame=SCANNER, Topology=scores
             )
         outputs["cortex"] = write_label_gifti(
-            results.folder / "seg-cortex_dseg.label.gii", made.cortex, [UNKNOWN, CORTEX], side, title=CORTEX
+            results.folder / "seg-cortex_dseg.label.gii", made.cortex.astype(int), [UNKNOWN, CORTEX], side, title=CORTEX
         )
         results.sidecar("seg-cortex_dseg", "Where the segmentation has cortex outside the white surface.")
         return outputs | {"results": results.folder}
@@ -100,6 +100,6 @@ class SampleParcels(Step):
             for number, name in zip(numbers, found, strict=True)
         ]
         regions = [UNKNOWN, *sorted(set(found) - {UNKNOWN})]
-        labels = make_connected(self.solver, renumber(labels, found, regions))
-        write_annot(folder / "parcels.annot", mesh.to_file(labels), regions)
+        parcels = make_connected(self.solver, renumber(labels, found, regions))
+        write_annot(folder / "parcels.annot", mesh.to_file(parcels), regions)
         return folder / "parcels.annot"

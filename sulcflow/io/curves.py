@@ -11,7 +11,7 @@ import numpy as np
 from nibabel.affines import apply_affine
 from scipy import ndimage
 
-from sulcflow.arrays import Floats, Ints, Mask
+from sulcflow.arrays import Floats, Ints, Mask, Values
 from sulcflow.errors import InputError
 from sulcflow.gyri.projection import VoxelSulcus
 from sulcflow.io.belonging import read_mesh_label, require_on_vertices
@@ -88,7 +88,7 @@ def read_fundi(path: Path, solver: FastMarching) -> tuple[Fundi, History]:
     return fundi, History(np.array(content["detected"], dtype=int), content["applied"])
 
 
-def _pack(values: Floats) -> str:
+def _pack(values: Values) -> str:
     return b64encode(zlib.compress(values.tobytes(), 1)).decode()
 
 

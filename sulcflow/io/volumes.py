@@ -8,7 +8,7 @@ from typing import Any
 import nibabel as nib
 import numpy as np
 
-from sulcflow.arrays import Floats, Ints, Mask, norm
+from sulcflow.arrays import Floats, Ints, Mask, Values, norm
 from sulcflow.errors import InputError
 from sulcflow.io.files import parsing
 from sulcflow.io.headers import MAX_VOXELS, require_within
@@ -77,7 +77,7 @@ def select_object(path: Path, volume: Segmentation, labels: list[int]) -> Mask:
     return mask
 
 
-def write_volume(path: Path, data: Floats, affine: Floats) -> Path:
+def write_volume(path: Path, data: Values, affine: Floats) -> Path:
     image = nib.Nifti1Image(data, affine, dtype=data.dtype)
     image.set_sform(affine, code="scanner")
     image.set_qform(affine, code="scanner")

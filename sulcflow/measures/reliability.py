@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from sulcflow.arrays import Floats
+from sulcflow.arrays import Floats, Mask
 
 FOUND_ONCE = 2.0  # the greatest that a rescan difference can be
 _LEAST_PAIRS = 3
 
 
-def rescan_differences(pairs: Floats, found_once: Floats | None = None) -> Floats:
+def rescan_differences(pairs: Floats, found_once: Mask | None = None) -> Floats:
     """|a - b| over their mean, for (n, 2) values. Pairs with a missing value are dropped, unless ``found_once``."""
     size = np.abs(pairs).mean(1)
     differences = np.abs(pairs[:, 0] - pairs[:, 1]) / np.where(size == 0, 1, size)

@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 from skimage.measure import marching_cubes
 from skimage.morphology import skeletonize
 
-from sulcflow.arrays import Floats, Ints, Mask
+from sulcflow.arrays import Floats, Ints, Mask, Values
 from sulcflow.errors import InputError
 from sulcflow.medial.boundary import VoxelGraph
 from sulcflow.medial.classifier import classify_boundary
@@ -29,7 +29,7 @@ class Box:
     corner: Ints
     grid_shape: tuple[int, ...]
 
-    def restore(self, volume: Floats) -> Floats:
+    def restore(self, volume: Values) -> Values:
         """A volume of the box on the input's grid."""
         low, high = np.maximum(self.corner, 0), np.minimum(self.corner + volume.shape, self.grid_shape)
         result = np.zeros(self.grid_shape, dtype=volume.dtype)

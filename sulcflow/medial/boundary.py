@@ -7,7 +7,7 @@ import numpy as np
 from scipy import ndimage, sparse
 from scipy.sparse.csgraph import dijkstra
 
-from sulcflow.arrays import Floats, Ints, Mask, norm
+from sulcflow.arrays import Floats, Ints, Mask, Values, norm
 
 # The unbiased lengths of steps to face, edge and corner neighbours, over their true lengths.
 _KIRYATI_SZEKELY = np.array([0, 0.9016, 1.289 / 2**0.5, 1.615 / 3**0.5])
@@ -35,7 +35,7 @@ class VoxelGraph:
         sources = dijkstra(self.steps, indices=np.flatnonzero(labels), min_only=True, return_predecessors=True)[2]
         return np.where(sources >= 0, labels[sources.clip(0)], 0)
 
-    def volume(self, values: Floats) -> Floats:
+    def volume(self, values: Values) -> Values:
         """The values in their voxels, and 0 elsewhere."""
         volume = np.zeros(self.numbers.shape, dtype=values.dtype)
         volume[tuple(self.voxels.T)] = values

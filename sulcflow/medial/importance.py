@@ -8,7 +8,7 @@ from itertools import combinations
 import numpy as np
 from scipy import ndimage
 
-from sulcflow.arrays import Floats, Ints, Mask, group_offsets, kernel, norm
+from sulcflow.arrays import Floats, Ints, Mask, Values, group_offsets, kernel, norm
 from sulcflow.errors import InputError, require_at_least
 from sulcflow.medial.boundary import VoxelGraph, boundary_graph
 from sulcflow.parameters import DEFAULTS
@@ -31,7 +31,7 @@ class Importance:
     def boundary(self) -> VoxelGraph:
         return boundary_graph(self.region, self.spacing)
 
-    def volume(self, values: Floats) -> Floats:
+    def volume(self, values: Values) -> Values:
         """Values of the listed voxels as a volume."""
         volume = np.zeros(self.region.shape, dtype=values.dtype)
         volume[tuple(self.voxels.T)] = values

@@ -68,7 +68,7 @@ def _close_holes(surface: Surface, longest_mm: float) -> Surface:
             exists = [b in surface.ring(a) for a, b in zip(before, after, strict=True)]
             ear = int(np.where(exists, np.inf, norm(points[before] - points[after])).argmin())
             lids.append((before[ear], loop.pop(ear), after[ear]))
-        lids.append(tuple(loop))
+        lids.append((loop[0], loop[1], loop[2]))
     return Surface(points, np.vstack([surface.faces, *lids]))
 
 

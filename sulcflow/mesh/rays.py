@@ -25,9 +25,11 @@ class RayCaster:
 
     def cast(self, starts: Floats, directions: Floats, reach_mm: float) -> tuple[Floats, Ints]:
         """The distance along each unit direction to the first triangle, and that triangle; infinity and -1 for none."""
-        mesh = (self._surface.vertices, self._surface.faces)
+        vertices, faces = self._surface.vertices, self._surface.faces
         grid = (self._origin, self._cell, self._shape, self._offsets, self._faces)
-        return _cast(*mesh, *grid, np.array(starts, dtype=float), np.array(directions, dtype=float), float(reach_mm))
+        return _cast(
+            vertices, faces, *grid, np.array(starts, dtype=float), np.array(directions, dtype=float), float(reach_mm)
+        )
 
 
 @kernel

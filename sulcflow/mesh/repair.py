@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from sulcflow.arrays import Floats, Ints, dot, mask_of, norm
+from sulcflow.arrays import Floats, Ints, Mask, Values, dot, mask_of, norm
 from sulcflow.errors import InputError
 from sulcflow.mesh.surface import Surface, check_arrays
 
@@ -22,7 +22,7 @@ class Repaired:
     from_input: Ints  # the clean index of each input vertex; -1 where it is unused
     notes: tuple[str, ...]
 
-    def to_file(self, values: Floats, unused: float = 0) -> Floats:
+    def to_file(self, values: Values, unused: float = 0) -> Values:
         """Values of the clean vertices, in the order of the file's."""
         return np.where(self.from_input >= 0, values[self.from_input], unused)
 
@@ -80,7 +80,7 @@ def _build(vertices: Floats, raw_faces: Ints, merged: Ints, drop_flat: bool) -> 
     return Repaired(Surface(surface.vertices, faces), np.flatnonzero(used), renumbered[merged], notes)
 
 
-def _faces_inward(surface: Surface) -> Ints:
+def _faces_inward(surface: Surface) -> Mask:
     """A piece faces inward if it encloses a negative volume. A sheet encloses none, and keeps its winding."""
     piece = surface.pieces(np.zeros(surface.n_vertices, dtype=bool))[surface.faces[:, 0]]
     area = np.bincount(piece, surface.face_areas)

@@ -63,7 +63,7 @@ class Diffusion:
 
 @kernel
 def _sum_series(offsets: Ints, columns: Ints, entries: Floats, current: Floats, series: Floats) -> Floats:
-    results, previous = np.zeros((len(series), len(current), 3)), np.zeros((len(current), 3))
+    results, previous = np.zeros((len(series), len(current), 3)), np.zeros_like(current)
     for order in range(series.shape[1]):
         _add_term(results, series[:, order], current)
         factor = 1.0 if order else 0.5

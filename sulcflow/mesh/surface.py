@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from sulcflow.arrays import Floats, Ints, Mask, group_offsets, kernel, mask_of, norm, unit
+from sulcflow.arrays import Floats, Ints, Mask, Values, group_offsets, kernel, mask_of, norm, unit
 from sulcflow.errors import InputError
 
 _REPAIR = "Repair the mesh, or export it again from the tool that made it."
@@ -115,7 +115,7 @@ class Surface:
         shape = (self.n_vertices, len(self.faces))
         return sparse.csc_array((np.ones(self.faces.size), self.faces.ravel(), starts), shape=shape) @ values
 
-    def edge_matrix(self, weights: Floats) -> sparse.csr_array:
+    def edge_matrix(self, weights: Values) -> sparse.csr_array:
         """The symmetric matrix with one weight per edge."""
         upper = sparse.csr_array((weights, tuple(self.edges.T)), shape=(self.n_vertices,) * 2)
         return upper + upper.T

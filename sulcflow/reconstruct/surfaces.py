@@ -93,7 +93,7 @@ def _unfold(white: Surface, points: Floats, average: sparse.csr_array, cortex: M
     faces = white.faces
     for _ in range(_UNFOLDING_ROUNDS):
         normals = _face_normals(points, faces)
-        expected = sum(white.normals[corner] for corner in faces.T)
+        expected = white.normals[faces].sum(1)
         turned = mask_of(faces[dot(normals, expected) < 0].ravel(), len(points)) & cortex
         moving = np.flatnonzero(turned)
         points[moving] = average[moving] @ points

@@ -8,7 +8,7 @@ keeps thin oblique blades of white matter, and its background is 6-connected.
 import numpy as np
 from scipy import ndimage
 
-from sulcflow.arrays import Ints, Mask, kernel
+from sulcflow.arrays import Ints, Mask, as_int64, kernel
 
 _SIZES_VOXELS = (1, 2, 4, 8, 16, 32, 64, 128, 256, 1024)  # the largest correction that each round accepts
 _LEVELS_PER_VOXEL = 16  # how finely the order of growth follows the distance from the boundary
@@ -83,7 +83,7 @@ def _flip_simple_voxels(ball: Mask, target: Mask, order: Ints, top: int, neighbo
         first[level], waiting[voxel] = following[voxel], False
         pattern = 0
         for bit in range(27):
-            pattern |= np.int64(ball[voxel + neighbours[bit]]) << bit
+            pattern |= as_int64(ball[voxel + neighbours[bit]]) << bit
         if not _is_simple(pattern):
             continue
         ball[voxel] = target[voxel]

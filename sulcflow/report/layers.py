@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from matplotlib import colormaps
 
-from sulcflow.arrays import Floats, Ints
+from sulcflow.arrays import Floats, Ints, Mask
 from sulcflow.io.colours import sulcus_colours
 from sulcflow.skeleton import Skeleton
 from sulcflow.sulci.tracing import Sulcus
@@ -59,7 +59,7 @@ def sulci_layer(sulci: Sequence[Sulcus], n_vertices: int) -> Layer:
     )
 
 
-def depth_layer(depth: Floats, cortex: Ints, pits: Ints) -> Layer:
+def depth_layer(depth: Floats, cortex: Mask, pits: Ints) -> Layer:
     """Bands of depth, with a dot at each of the ``pits``."""
     bands = np.minimum(depth // _DEPTH_STEP_MM, _DEPTH_STEPS - 1).astype(int) + 1
     names = [f"from {step * _DEPTH_STEP_MM:g} mm" for step in range(_DEPTH_STEPS)]

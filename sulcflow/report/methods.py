@@ -80,6 +80,8 @@ def _sentences(record: dict[str, Any]) -> list[str]:
     if "gyri" in ran:
         source = "the detected sulci" if values["sulci_source"] == "detected" else "user-supplied sulci"
         sentences.append(f"Gyri were defined between {source} by geodesic Voronoi diagrams (Cachia et al. 2003).")
+        if values["sulci_source"] == "detected" and provenance.get("NamesFolds"):
+            sentences.append("A gyrus that names labelled regions, as the default ones do, was seeded inside those.")
     if "medial" in ran:
         sentences.append(_MEDIAL.format_map(values))
     return sentences

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from sulcflow.arrays import Floats, Ints, norm
+from sulcflow.arrays import Floats, Ints, Values, norm
 from sulcflow.errors import InputError
 from sulcflow.io.files import write_json
 from sulcflow.io.surfaces import InputMesh
@@ -133,7 +133,8 @@ def unpack(text: str, dtype: str) -> Floats:
 
 def _clusters(surface: Surface) -> Ints:
     """Merge the connected vertices in each cell of a grid that is just coarse enough."""
-    cluster, cell_mm = np.arange(surface.n_vertices), np.sqrt(1.5 * surface.area / _MOST_VERTICES)
+    cluster: Ints = np.arange(surface.n_vertices)
+    cell_mm = np.sqrt(1.5 * surface.area / _MOST_VERTICES)
     while cluster.max() >= _MOST_VERTICES and cell_mm < 100:
         cells = ((surface.vertices - surface.vertices.min(0)) // cell_mm).astype(np.int64)
         cluster = surface.pieces(np.ravel_multi_index(tuple(cells.T), tuple(cells.max(0) + 1)))
@@ -141,5 +142,5 @@ def _clusters(surface: Surface) -> Ints:
     return cluster % 2**16  # only a mesh in more pieces than that wraps around
 
 
-def _pack(values: Floats, dtype: str) -> str:
+def _pack(values: Values, dtype: str) -> str:
     return base64.b64encode(zlib.compress(values.astype(dtype).tobytes(), 4)).decode()

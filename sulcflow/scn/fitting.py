@@ -37,7 +37,8 @@ def fit_network(
 ) -> Floats:
     """Move the mean shape onto a hemisphere's features at grid ``points``."""
     roughness = network.roughness().T @ network.roughness()
-    landmarks, rotation = shape.mean, np.eye(3)
+    landmarks = shape.mean
+    rotation: Floats = np.eye(3)
     sigmas = (schedule.first_sigma_mm / RADIUS_MM, _LAST_SIGMA_MM / RADIUS_MM)
     start, stop = zip(sigmas, schedule.smoothness, schedule.shape_prior, strict=True)
     for sigma, smoothness, shape_prior in np.geomspace(start, stop, _ITERATIONS):

@@ -33,10 +33,10 @@ def follow_borders(network: Network, shape: ShapeModel, probabilities: Floats) -
     tree, roughness = KDTree(points, balanced_tree=False), network.roughness().T @ network.roughness()
     density = icosphere(LEVEL).n_vertices / (4 * np.pi)
 
-    landmarks, rotation = shape.mean, np.eye(3)
-    for sigma_mm, smoothness, prior in np.geomspace(
-        *zip(_SIGMA_MM, _SMOOTHNESS, _SHAPE_PRIOR, strict=True), _ITERATIONS
-    ):
+    landmarks = shape.mean
+    rotation: Floats = np.eye(3)
+    first, last = np.transpose([_SIGMA_MM, _SMOOTHNESS, _SHAPE_PRIOR])
+    for sigma_mm, smoothness, prior in np.geomspace(first, last, _ITERATIONS):
         sigma = sigma_mm / RADIUS_MM
         pairs = KDTree(landmarks).sparse_distance_matrix(tree, 2.5 * sigma, output_type="ndarray")
         mine, theirs = pairs["i"], pairs["j"]

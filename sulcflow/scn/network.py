@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from sulcflow.arrays import Floats, Ints, dot, unit
+from sulcflow.arrays import Floats, Ints, Values, dot, unit
 from sulcflow.mesh.borders import trace_borders
 from sulcflow.mesh.chains import length_of, resample
 from sulcflow.mesh.shapes import icosphere
@@ -29,7 +29,7 @@ class Network:
     sides: Ints  # (curves, 2) the regions to the left and to the right
     junctions: Ints  # (curves, 2) curves meet where their ends have the same number
 
-    def curves(self, landmarks: Floats) -> list[Floats]:
+    def curves(self, landmarks: Values) -> list[Values]:
         return np.split(landmarks, self.offsets[1:-1])
 
     def roughness(self) -> sparse.csr_array:

@@ -30,7 +30,7 @@ def collapse_round(points: Floats, faces: Ints) -> tuple[Round, Ints]:
     order = np.argsort(_shortest_edges(points, offsets, neighbours), kind="stable")
     typical = np.median(norm(points[faces[::7, 0]] - points[faces[::7, 1]]))
     for stretch in _STRETCHES:
-        onto = _choose(points, offsets, neighbours, order, stretch * typical)
+        onto = _choose(points, offsets, neighbours, order, float(stretch * typical))
         removed = onto != np.arange(len(points))
         if removed.mean() >= _LEAST_PROGRESS:
             break

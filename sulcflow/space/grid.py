@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from scipy import sparse
 
-from sulcflow.arrays import Floats, dot, unit
+from sulcflow.arrays import Floats, Values, dot, unit
 from sulcflow.mesh.shapes import icosphere
 from sulcflow.mesh.smoothing import smooth
 
@@ -18,7 +18,7 @@ def size_of(level: int) -> int:
     return 10 * 4**level + 2
 
 
-def level_of(values: Floats) -> int:
+def level_of(values: Values) -> int:
     return round(np.log((len(values) - 2) / 10) / np.log(4))
 
 

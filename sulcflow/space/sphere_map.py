@@ -42,7 +42,7 @@ def map_to_sphere(surface: Surface, inflated: Floats) -> Floats:
         step, faces = collapse_round(points, faces)
         levels.append((step, points, masses))
         points = points[~step.removed]
-        masses = np.bincount(step.parent, masses)
+        masses = np.bincount(step.parent, masses).astype(float)
     sphere = unit(np.array([[1.0, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]]))
     sphere *= np.sign(np.linalg.det(sphere[faces[0]]))
     next_global = _GLOBAL_VERTICES / _GLOBAL_GROWTH**2

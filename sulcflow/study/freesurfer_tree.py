@@ -101,12 +101,12 @@ def _scan(folder: Path, name: str, base: str) -> Scan:
             warnings.append(f"There is no surf/{short}.white, so hemisphere {side} was left out.")
             continue
         pial, is_guessed = _find_pial(surf, short)
-        if pial and is_guessed:
-            warnings.append(f"The link surf/{short}.pial is lost, so {pial.name} was used, as recon-all would link it.")
+        guess = f"The link surf/{short}.pial is lost, so {pial and pial.name} was used, as recon-all would link it."
         hemispheres.append(
             Hemisphere(
                 white=white,
                 side=side,
+                warnings=(guess,) if pial and is_guessed else (),
                 pial=pial,
                 thickness=find_beside(surf, f"{short}.thickness"),
                 cortex=find_beside(folder / "label", f"{short}.cortex.label"),

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from sulcflow.errors import InputError
 from sulcflow.io.files import require_file, sha256
@@ -32,7 +33,7 @@ def plan_study(scans: Sequence[Scan], out: Path, settings: Settings) -> list[Job
     return jobs
 
 
-def plan_surface(white: Path, out: Path, settings: Settings, *, side: str | None = None, **files: Path | None) -> Job:
+def plan_surface(white: Path, out: Path, settings: Settings, *, side: str | None = None, **files: Any) -> Job:
     """``files`` are the optional ones of a ``Hemisphere``."""
     hemisphere = Hemisphere(white=white, side=side or side_in_name(white.name), **files)
     job = Job(source=hemisphere, destination=file_destination(out, white, hemisphere.side), settings=settings)
@@ -85,7 +86,7 @@ def _scan_jobs(scan: Scan, out: Path, settings: Settings) -> Iterator[Job]:
             destination=scan_destination(out, scan, side),
             settings=settings,
             identity=scan.identity,
-            warnings=warnings,
+            warnings=warnings + (source.warnings if isinstance(source, Hemisphere) else ()),
             refusal=scan.refusal or refusal,
         )
 
@@ -143,7 +144,7 @@ def _with_user_files(job: Job, folder: Path) -> Job:
 
 
 def _check_user_files(jobs: list[Job], settings: Settings) -> None:
-    sides = {job.destination.side for job in jobs} & SIDES.keys()
+    sides = {job.destination.side for job in jobs if job.destination.side}
     atlases = [path for side in sorted(sides) for path in atlas_files(settings.atlas, side).values() if path]
     for path in map(require_file, atlases):
         if len(sides) > 1 and all(path in atlas_files(settings.atlas, side).values() for side in sides):

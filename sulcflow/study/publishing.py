@@ -17,7 +17,7 @@ _WITHOUT_PROVENANCE = ("_sulci.json", "_viewer.json")  # their top level is data
 def publish(folders: list[Path], destination: Destination, context: dict[str, Any], warnings: list[str]) -> Path:
     """Copy the files, and remove earlier outputs of this job that other sources or settings made."""
     sources = [Path(source["Path"]) for source in context["Provenance"]["SourceFiles"]]
-    common = {key: context[key] for key in ("TemplateFit", "PoorFit", "Provenance") if key in context}
+    common: dict[str, Any] = {key: context[key] for key in ("TemplateFit", "PoorFit", "Provenance") if key in context}
     common["Sources"] = [f"bids:root:{path.as_posix().lstrip('/')}" for path in sources]
     earlier = earlier_record(destination)
     record_failure(destination, context, "Writing its outputs was interrupted. Run it again.")

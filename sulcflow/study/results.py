@@ -9,7 +9,7 @@ import nibabel as nib
 import numpy as np
 from nibabel.affines import apply_affine
 
-from sulcflow.arrays import Floats, Ints
+from sulcflow.arrays import Floats, Ints, Values
 from sulcflow.io import label_files
 from sulcflow.io.colours import freesurfer_rows
 from sulcflow.io.curves import write_curves, write_polylines
@@ -110,7 +110,7 @@ class Results:
         described = {name: columns[name] for name in (rows[0] if rows else columns)}
         write_json(self.folder / f"{stem}.json", {"format_version": 1} | described)
 
-    def volume(self, stem: str, data: Floats, affine: Floats, description: str, **content: Any) -> None:
+    def volume(self, stem: str, data: Values, affine: Floats, description: str, **content: Any) -> None:
         write_volume(self.folder / f"{stem}.nii.gz", data, affine)
         self.sidecar(stem, description, Frame="scanner RAS, on the input's grid", **content)
 

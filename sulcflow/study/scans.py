@@ -23,6 +23,7 @@ class Hemisphere:
     cortex: Path | None = None
     ribbon: Path | None = None
     uncorrected: Path | None = None  # recon-all's orig.nofix, which shows how much topology it had to correct
+    warnings: tuple[str, ...] = ()
 
 
 class Identity(NamedTuple):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sulcflow.arrays import Floats, Ints, dot, kernel
+from sulcflow.arrays import Floats, Ints, Mask, dot, kernel
 
 _ROUNDS = 60
 _TRIED_PER_ROUND = 8
@@ -50,7 +50,7 @@ def log_potential(decision: Floats) -> Floats:
     return -np.logaddexp(0, -2 * decision)
 
 
-def boost(examples: Floats, positive: Floats, *, seed: int = 0, balanced: bool = True) -> Boosted:
+def boost(examples: Floats, positive: Mask, *, seed: int = 0, balanced: bool = True) -> Boosted:
     """Learn to tell the positive ones among (examples, points, features). ``balanced`` classes weigh the same."""
     random = np.random.default_rng(seed)
     classes = np.where(positive, 1.0, -1.0)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sulcflow.arrays import Floats, Ints, kernel, unit
+from sulcflow.arrays import Floats, Ints, Mask, kernel, unit
 from sulcflow.mesh.chains import CURVE_POINTS, resample
 from sulcflow.mesh.shapes import icosphere
 from sulcflow.space.description import CURVATURE, DEPTH, POSITION
@@ -45,7 +45,7 @@ def point_features(scene: Scene, points: Ints) -> Floats:
     ]
 
 
-def corridor(scene: Scene, sulcus: int, location: Floats) -> Ints:
+def corridor(scene: Scene, sulcus: int, location: Floats) -> Mask:
     """Where the sulcus was seen in training, or lies close to the labelling's border."""
     return (location > _CORRIDOR_LOCATION) | (scene.to_border[sulcus] < _CORRIDOR_MM)
 

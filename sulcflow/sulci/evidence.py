@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sulcflow.arrays import Floats, Ints, mask_of
+from sulcflow.arrays import Floats, Mask, mask_of
 from sulcflow.sulci.fundi import Fundi
 from sulcflow.sulci.nomenclature import Nomenclature
 
@@ -48,7 +48,7 @@ def atlas_evidence(fundi: Fundi, context: Context, nomenclature: Nomenclature) -
     return np.column_stack([named, 1 - named.sum(1)]).clip(0)
 
 
-def _lies_beyond_a_fold(fundi: Fundi, screens: Ints, asked: Ints) -> Floats:
+def _lies_beyond_a_fold(fundi: Fundi, screens: Mask, asked: Mask) -> Floats:
     """For the ``asked`` pieces, whether the way from the medial wall crosses one of the ``screens`` first."""
     beyond, solver = np.zeros(len(fundi.pieces)), fundi.solver
     if fundi.cortex.all() or not screens.any():
