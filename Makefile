@@ -32,6 +32,8 @@ bench: need-data $(VENV)/.installed-bench
 accuracy: need-data $(VENV)/.installed-bench
 	$(BIN)/sulcflow evaluate "$(DATA)/dkt" build/evaluation --annot DKT31
 	$(BIN)/python benchmarks/accuracy.py "$(DATA)" build/evaluation
+	$(BIN)/python benchmarks/anatomy.py "$(DATA)"
+	$(BIN)/python benchmarks/robustness.py "$(DATA)"
 
 reliability: need-data $(VENV)/.installed-bench
 	$(BIN)/python benchmarks/reliability.py "$(DATA)" build/reliability

@@ -5,7 +5,6 @@ EVALUATION is that command's output on DATA/dkt. Its models have not seen the su
 
 import json
 import sys
-from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -13,11 +12,9 @@ from pathlib import Path
 from common import run_parts, show
 
 # isort: split
-import cat_surf
 import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
-from scipy.spatial.transform import Rotation
 from taubin import ridge_disturbance
 
 from sulcflow.gyri import parcellate
@@ -26,31 +23,11 @@ from sulcflow.io.definitions import read_gyri
 from sulcflow.io.manifest import DEFAULT_GYRI
 from sulcflow.io.models import Model
 from sulcflow.io.surfaces import read_surface
-from sulcflow.io.vertex_data import read_annotation, renumber
+from sulcflow.io.vertex_data import read_annotation
 from sulcflow.measures.accuracy import border_points, dice
-from sulcflow.mesh import Surface, mean_curvature
-from sulcflow.mesh.borders import trace_borders
+from sulcflow.mesh import FastMarching, mean_curvature
 from sulcflow.mesh.chains import length_of, smooth_points
-from sulcflow.mesh.repair import repair
 from sulcflow.skeleton import extract_skeleton, segment_folds
-from sulcflow.sulci.protocol import curve_from_labels
-
-SIX_GYRI = {
-    "precentral": ["precentral"],
-    "postcentral": ["postcentral"],
-    "superior_frontal": ["superiorfrontal"],
-    "middle_frontal": ["caudalmiddlefrontal", "rostralmiddlefrontal"],
-    "superior_temporal": ["superiortemporal", "transversetemporal"],
-    "middle_temporal": ["middletemporal"],
-}
-BRAINVISA = {
-    "central": "S.C._",
-    "superior_temporal": "S.T.s._",
-    "cingulate": "F.C.M.",
-    "collateral": "F.Coll.",
-    "calcarine": "F.Cal.",
-}
-BRAINVISA |= {"parieto_occipital": "F.P.O.", "olfactory": "S.Olf."}
 
 
 def cross_validation(data: Path, evaluation: Path) -> None:
@@ -95,52 +72,8 @@ def skeletons_and_gyri(data: Path, evaluation: Path) -> None:
         "Skeleton per area of the surface, and of its cortex",
         "{:.4f}, {:.4f} mm/mm2".format(*np.mean(scores.density.tolist(), axis=0)),
     )
-    for source in ("detected", "reference"):
-        means = np.mean(scores[source].tolist(), axis=0)
-        show(
-            f"Dice of the six gyri, from {source} sulci",
-            f"{means.mean():.3f} {dict(zip(SIX_GYRI, means.round(3).tolist(), strict=True))}",
-        )
-
-
-def other_brains(data: Path, evaluation: Path) -> None:
-    surface = read_surface(data / "subjects/subject1/surf/lh.white").surface
-    found = register(surface).label()
-    truth, names = read_annotation(data / "subjects/subject1/label/lh.aparc.DKTatlas.annot", surface.n_vertices)
-    truth = renumber(truth, names, found.regions)
-    show("Dice with FreeSurfer's DKT labels on subject1", f"{dice(surface, found.labels, truth, 32)[1:].mean():.3f}")
-    same, order = np.arange(surface.n_vertices), np.random.default_rng(0).permutation(surface.n_vertices)
-    decimated = repair(*cat_surf.reduce_mesh(surface.vertices.copy(), surface.faces.copy(), 64_000)).surface
-    changes = {
-        "rotated by 30 degrees": (
-            surface.moved(Rotation.from_rotvec(np.full(3, np.pi / 6 / 3**0.5)).apply(surface.vertices.copy())),
-            same,
-        ),
-        "scaled by 0.8": (surface.moved(0.8 * surface.vertices), same),
-        "renumbered": (Surface(surface.vertices[order], np.argsort(order)[surface.faces]), order),
-        f"decimated to {decimated.n_vertices} vertices": (
-            decimated,
-            KDTree(surface.vertices).query(decimated.vertices)[1],
-        ),
-    }
-    for name, (changed, origin) in changes.items():
-        changed = changed.moved(changed.vertices.astype(np.float32))  # as a file would store it
-        show(
-            f"  with its own result when {name}",
-            f"{dice(changed, register(changed).label().labels, found.labels[origin], 32)[1:].mean():.3f}",
-        )
-
-    named = json.loads((data / "brainvisa/hemi-L_sulci.json").read_text())
-    for sulcus in register(read_surface(data / "brainvisa/hemi-L_white.surf.gii").surface).sulci():
-        if start := BRAINVISA.get(sulcus.name):
-            bottom = np.concatenate(
-                [fold for key in named if f"{key}_".startswith(start) for fold in named[key]["bottom_xyz"]]
-            )
-            there, back = (
-                np.median(KDTree(bottom).query(sulcus.points)[0]),
-                np.median(KDTree(sulcus.points).query(bottom)[0]),
-            )
-            show(f"Median from {sulcus.name} to BrainVISA's voxels, and back", f"{there:.1f}, {back:.1f} mm")
+    gyri = pd.DataFrame({source: pd.DataFrame(scores[source].tolist()).mean() for source in ("default", "sulci alone")})
+    print(gyri.round(3).to_string(), gyri.mean().round(3).to_string(), sep="\n")
 
 
 def noisy_box(data: Path, evaluation: Path) -> None:
@@ -153,7 +86,7 @@ def _score_hemisphere(data: Path, evaluation: Path, subject: str, side: str, fol
     surface = read_surface(folder / f"surf/{short}.white").surface
     truth, regions = read_annotation(folder / f"label/{short}.DKT31.annot", surface.n_vertices)
     hemisphere, curvature = register(surface, model=model), mean_curvature(surface, scale_mm=1.5)
-    solver, cortex = hemisphere.solver, hemisphere.label().labels > 0
+    solver, cortex = FastMarching(surface), hemisphere.label().labels > 0
     branches = extract_skeleton(solver, segment_folds(surface, curvature, cortex=cortex), guide=curvature).branches
     tree, length = (
         KDTree(surface.vertices[np.concatenate(branches)]),
@@ -164,23 +97,23 @@ def _score_hemisphere(data: Path, evaluation: Path, subject: str, side: str, fol
     }
     scores["density"] = (length / surface.area, length / surface.vertex_areas[cortex].sum())
 
-    borders, gyri, sources = trace_borders(surface, truth), read_gyri(DEFAULT_GYRI), defaultdict(dict)
-    for found, definition in zip(hemisphere.sulci(), model.protocol.sulci, strict=True):
-        sources["detected"][found.name] = found.vertices
-        sources["reference"][found.name] = curve_from_labels(solver, curvature, truth, borders, regions, definition)
-    for source, sulci in sources.items():
-        result = parcellate(solver, sulci, gyri, cortex=cortex)
-        pairs = (
-            (result.labels == result.names.index(name) + 1, np.isin(regions, parts)[truth])
-            for name, parts in SIX_GYRI.items()
-        )
-        scores[source] = [dice(surface, ours.astype(int), theirs.astype(int), 2)[1] for ours, theirs in pairs]
+    reference, labeling = json.loads((data / "reference-gyri.json").read_text())["gyri"], hemisphere.label()
+    sulci = {sulcus.name: sulcus.expected if sulcus.missing else sulcus.vertices for sulcus in hemisphere.sulci()}
+    masks = {name: labeling.labels == label for label, name in enumerate(labeling.regions)}
+    is_scored = truth != regions.index("pericalcarine")
+    for source, guide in (("default", masks), ("sulci alone", None)):
+        result = parcellate(solver, sulci, read_gyri(DEFAULT_GYRI), cortex=cortex, regions=guide)
+        ours = {name: is_scored & (result.labels == result.names.index(name) + 1) for name in reference}
+        scores[source] = {
+            name: dice(surface, ours[name].astype(int), np.isin(regions, parts)[truth].astype(int), 2)[1]
+            for name, parts in reference.items()
+        }
     return scores
 
 
 if __name__ == "__main__":
     run_parts(
-        [cross_validation, skeletons_and_gyri, other_brains, noisy_box],
+        [cross_validation, skeletons_and_gyri, noisy_box],
         sys.argv[3:],
         Path(sys.argv[1]),
         Path(sys.argv[2]),

@@ -25,7 +25,7 @@ def describe() -> dict[str, Any]:
     inputs = [
         _input(action)
         for action in parser._actions
-        if action.dest in _RESERVED or argparse.SUPPRESS not in (action.help, action.default)
+        if action.help != argparse.SUPPRESS and (action.dest in _RESERVED or action.default != argparse.SUPPRESS)
     ]
     return {
         "name": "sulcflow",

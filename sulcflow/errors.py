@@ -6,7 +6,13 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """Input that sulcflow cannot use. The message gives the cause and the remedy on one line."""
+    """Input that sulcflow cannot use. The message gives the cause and the remedy on one line.
+
+    Examples
+    --------
+    >>> str(InputError("lh.white: it is empty. Copy it again."))
+    'lh.white: it is empty. Copy it again.'
+    """
 
 
 @contextmanager

@@ -21,7 +21,13 @@ def _choice(method: str, text: str, *choices: str) -> Any:
 
 @dataclass(frozen=True, kw_only=True)
 class Parameters:
-    """The settings of all methods. Each is also a flag: ``min_branch_mm`` is ``--min-branch-mm``."""
+    """The settings of all methods. Each is also a flag: ``min_branch_mm`` is ``--min-branch-mm``.
+
+    Examples
+    --------
+    >>> Parameters(min_branch_mm=20).labeling
+    'learned'
+    """
 
     feature: str = _choice("skeleton", "what tells sulci from gyri", "curvature", "depth", "blend")
     curvature_method: str = _choice(

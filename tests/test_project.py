@@ -1,18 +1,25 @@
 """The direction of imports, the public API, and what ships beside the package."""
 
 import ast
+import doctest
 import re
 import runpy
+import shutil
 import subprocess
 import sys
 from importlib import import_module
 from pathlib import Path
 
+import nibabel as nib
+import numpy as np
 import pytest
-from running import one, read_json
+from running import one, read_json, rows
+from shapes import box
 
 ROOT = Path(__file__).parents[1]
-METHODS = ["skeleton", "space", "medial", "scn", "sulci", "gyri", "measures"]
+RELEASED_NAME = ROOT / "sulcflow/io/discovery.py"  # only passes on `find_scans`
+LISTED = re.findall(r"auto(?:function|class|exception):: (\S+)\.(\w+)", (ROOT / "docs/api.md").read_text())
+METHODS = ["reconstruct", "skeleton", "space", "medial", "scn", "sulci", "gyri", "measures"]
 LAYERS = [
     "environment",
     "errors",
@@ -21,10 +28,14 @@ LAYERS = [
     "mesh",
     *METHODS,
     "io",
+    "study",
     "report",
     "hemisphere",
+    "plotting",
     "interfaces",
     "workflows",
+    "execution",
+    "group",
     "cli",
 ]
 
@@ -38,11 +49,11 @@ def imports(path):
 @pytest.mark.parametrize("layer", LAYERS)
 def test_imports_point_one_way(layer):
     paths = [*ROOT.glob(f"sulcflow/{layer}.py"), *ROOT.glob(f"sulcflow/{layer}/*.py")]
-    used = {name for path in paths for name in imports(path)}
+    used = {name for path in paths if path != RELEASED_NAME for name in imports(path)}
     allowed = {*LAYERS[: LAYERS.index(layer) + 1], "__version__"}
     assert paths and {name.split(".")[1] for name in used if name.startswith("sulcflow.")} <= allowed
     foreign = {"nipype", "pydra"} | ({"nibabel", "pathlib"} if layer in ("mesh", *METHODS) else set())
-    assert layer in ("interfaces", "workflows") or not foreign & {name.split(".")[0] for name in used}
+    assert layer in ("interfaces", "workflows", "execution") or not foreign & {name.split(".")[0] for name in used}
 
 
 def test_every_part_has_a_layer():
@@ -54,12 +65,28 @@ def test_every_part_has_a_layer():
 
 
 def test_the_listed_api_exists_and_is_documented():
-    listed = re.findall(r"auto(?:function|class|exception):: (\S+)\.(\w+)", (ROOT / "docs/api.md").read_text())
-    assert all(getattr(import_module(module), name).__doc__ for module, name in listed)
-    for package in ("mesh", "skeleton", "gyri", "medial", "workflows"):
-        assert set(import_module(f"sulcflow.{package}").__all__) == {
-            name for module, name in listed if module == f"sulcflow.{package}"
-        }
+    assert all(getattr(import_module(module), name).__doc__ for module, name in LISTED)
+    for package in ("mesh", "skeleton", "gyri", "medial", "workflows", "plotting"):
+        own = {name for module, name in LISTED if module == f"sulcflow.{package}"}
+        assert set(import_module(f"sulcflow.{package}").__all__) == own
+
+
+@pytest.mark.parametrize(("module", "name"), [entry for entry in LISTED if "interfaces" not in entry[0]])
+def test_each_listed_item_has_an_example_that_runs(module, name):
+    examples = [
+        own for own in doctest.DocTestFinder().find(getattr(import_module(module), name), globs={}) if own.examples
+    ]
+    item = {name: getattr(import_module(module), name), "np": np}
+    for own in examples:
+        own.globs.update(item)
+    assert examples and not any(doctest.DocTestRunner().run(own).failed for own in examples)
+
+
+def test_the_generated_text_of_the_manual_is_current():
+    generate = runpy.run_path(ROOT / "docs/make_text.py")["refreshed"]
+    pages = {path: path.read_text() for path in (ROOT / "docs").rglob("*.md")}
+    assert [path.name for path, text in pages.items() if generate(text) != text] == []
+    assert "--min-branch-mm" in pages[ROOT / "docs/cli.md"]
 
 
 def test_the_manual_builds_without_warnings(tmp_path, tool):
@@ -80,10 +107,6 @@ def test_the_boutiques_descriptor_is_current_and_valid(tool):
 
 
 def test_the_recipes_run(study, tmp_path):
-    import nibabel as nib
-    import numpy as np
-    from shapes import box
-
     white = study / "in/P_01/surf/lh.white"
     nib.Nifti1Image(box().astype(np.uint8), np.eye(4)).to_filename(tmp_path / "box.nii")
     recipes = {
@@ -94,7 +117,7 @@ def test_the_recipes_run(study, tmp_path):
         "medial_skeleton": (tmp_path / "box.nii", "seg-sheets_dseg.nii.gz"),
         "subject": (study / "in", "sub-P01.html"),
     }
-    assert {path.stem for path in ROOT.glob("workflows/*.py")} == set(recipes)
+    assert {path.stem for path in ROOT.glob("workflows/*.py")} == {*recipes, "study", "segmentation"}
     for name, (source, result) in recipes.items():
         subprocess.run(
             [sys.executable, ROOT / f"workflows/{name}.py", source, tmp_path / name],
@@ -116,3 +139,21 @@ def test_the_python_examples_in_the_manual_run(study, tmp_path):
                 [sys.executable, "-c", code], cwd=tmp_path, check=True, capture_output=True, text=True
             ).stdout
         )
+
+
+def test_from_freesurfersource_to_a_datasink_past_a_bad_subject(study, tmp_path):
+    shutil.copytree(study / "in/P_01", tmp_path / "in/good")
+    (tmp_path / "in/bad/surf").mkdir(parents=True)
+    (tmp_path / "in/bad/surf/lh.white").write_text("no surface")
+    words = [sys.executable, ROOT / "workflows/study.py", "in", "out", "bad", "good"]
+    assert subprocess.run(words, cwd=tmp_path, capture_output=True).returncode == 1
+    for name in ("hemi-L_desc-sulci_morph.tsv", "hemi-R_desc-scn_morph.tsv"):
+        assert (tmp_path / "out/good" / name).read_text() == one(study / "out", f"*{name}").read_text()
+    assert len(list(tmp_path.glob("out/good/*.annot"))) == len(list(tmp_path.glob("out/good/*.html"))) == 2
+
+
+def test_the_segmentation_recipe_names_a_real_persons_sulci(data, tmp_path):
+    volume = data / "segmentations/synthseg/01.nii.gz"
+    subprocess.run([sys.executable, ROOT / "workflows/segmentation.py", volume, "out"], cwd=tmp_path, check=True)
+    central = rows(tmp_path / "out/hemi-L_desc-sulci_morph.tsv")[0]
+    assert 70 < float(central["length_mm"]) < 140 and 1 < float(central["thickness_mm"]) < 4

@@ -46,7 +46,20 @@ class Gyrus:
 
 @dataclass(frozen=True, eq=False)
 class Parcellation:
-    """The gyrus of each vertex, and why any gyrus could not be made."""
+    """The gyrus of each vertex, and why any gyrus could not be made.
+
+    Attributes
+    ----------
+    labels : (n,) int array
+        The position of each vertex's gyrus in `names`, from 1; 0 off the cortex.
+    names, lobes, missing, notes : tuple of str
+        For each gyrus. All but its name may be empty.
+
+    Examples
+    --------
+    >>> Parcellation(np.array([1, 2]), ("a", "b"), ("front", "front"), ("", "")).merged_into_lobes().labels
+    array([1, 1])
+    """
 
     labels: Ints  # the position of each vertex's gyrus in the definitions, from 1; 0 off the cortex
     names: tuple[str, ...]

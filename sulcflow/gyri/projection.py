@@ -26,14 +26,43 @@ _STIFFNESS_MM2 = 4.0
 
 @dataclass(frozen=True, eq=False)
 class VoxelSulcus:
-    """Voxel centres in the mesh's coordinates."""
+    """Voxel centres in the mesh's coordinates.
+
+    Attributes
+    ----------
+    bottom, sheet : (k, 3) array
+        Those of its bottom lines, and of its medial sheet, which may have none.
+
+    Examples
+    --------
+    >>> VoxelSulcus(np.zeros((4, 3)), np.empty((0, 3))).bottom.shape
+    (4, 3)
+    """
 
     bottom: Floats
     sheet: Floats
 
 
 class Projector:
-    """Projects any number of sulci onto one surface."""
+    """Projects any number of sulci onto one surface.
+
+    Parameters
+    ----------
+    solver : FastMarching
+    projection : {"tangent", "curvature", "depth"}
+    curvature_weight_mm2, depth_weight : float
+        The paper's α, for the last two.
+
+    Examples
+    --------
+    >>> from sulcflow.gyri import VoxelSulcus
+    >>> from sulcflow.mesh import FastMarching
+    >>> from sulcflow.mesh.shapes import icosphere
+    >>> ball = icosphere(4).moved(20 * icosphere(4).vertices)
+    >>> voxels = np.array([[x, 0.0, 21] for x in range(-5, 6)])
+    >>> len(Projector(FastMarching(ball)).project(VoxelSulcus(voxels, voxels)))
+    1
+    """
 
     def __init__(
         self,

@@ -14,6 +14,7 @@ DATA = Path(__file__).parents[1] / "data"
 GYRI_OF_CURVES = DATA / "gyri-of-16-sulci.tsv"
 FSAVERAGE, NOMENCLATURE = DATA / "fsaverage", DATA / "sulci.toml"
 DEFAULT_MODEL, DEFAULT_PROTOCOL, DEFAULT_GYRI = DATA / "model", DATA / "protocol.toml", DATA / "gyri.tsv"
+_REPEATS_MEDIAN, _REPEATS_90TH = 0.05, 0.25  # the rescan differences up to which a column counts as repeating
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
@@ -43,4 +44,10 @@ def verified_part(folder: Path, name: str) -> Path:
 
 def reliability_notes(table: str) -> dict[str, str]:
     """For each column of a table that is known not to repeat well in rescans, a sentence that says so."""
-    return read_json(DATA / "reliability.json").get(table, {})
+    content = read_json(DATA / "reliability.json")
+    return {
+        measure: f"It does not repeat well: two scans differ by a median {median:.0%}, and by {high:.0%} at the 90th "
+        f"percentile, in the {content['people']} people measured."
+        for own, measure, median, high, _ in content["measures"]
+        if own == table and (median > _REPEATS_MEDIAN or high > _REPEATS_90TH)
+    }

@@ -18,7 +18,21 @@ _LEAST_SPREAD_VOXELS = 1.8
 
 @dataclass(frozen=True, eq=False)
 class Importance:
-    """A region's medial skeleton at every scale. Only voxels whose feature points are not all adjacent are listed."""
+    """A region's medial skeleton at every scale. Only voxels whose feature points are not all adjacent are listed.
+
+    Attributes
+    ----------
+    voxels : int array
+    rho : array
+        The importance of each, in mm.
+
+    Examples
+    --------
+    >>> from sulcflow.medial import compute_importance
+    >>> box = compute_importance(np.pad(np.ones((30, 24, 12), dtype=bool), 2), np.ones(3))
+    >>> bool(box.skeleton(10).sum() < box.skeleton(5).sum())
+    True
+    """
 
     region: Mask
     spacing: Floats  # mm
@@ -60,9 +74,23 @@ def compute_importance(
 
     Parameters
     ----------
-    region : 3D mask. The border of the array is no boundary, so pad an object that touches it.
-    spacing : voxel sizes in mm
-    max_importance_mm : longer paths, and feature points that no path joins, get this value
+    region : 3D mask
+        The border of the array is no boundary, so pad an object that touches it.
+    spacing : (3,) array
+        Voxel sizes in mm.
+    max_importance_mm : float
+        Longer paths, and feature points that no path joins, get this value.
+    threads : int
+
+    Returns
+    -------
+    Importance
+
+    Examples
+    --------
+    >>> box = compute_importance(np.pad(np.ones((30, 24, 12), dtype=bool), 2), np.ones(3))
+    >>> bool(box.rho.max() <= 30)
+    True
     """
     require_at_least(1, max_importance_mm=max_importance_mm, threads=threads)
     if region.all() or not region.any():

@@ -17,7 +17,22 @@ _RIM_VOXELS = 2.0
 
 @dataclass(frozen=True, eq=False)
 class Sheets:
-    """A simplified skeleton, cut along its Y-network."""
+    """A simplified skeleton, cut along its Y-network.
+
+    Attributes
+    ----------
+    labels, y_curves : 3D int array
+        The number of each voxel's sheet, and of the curve where sheets meet; 0 for none.
+    rims, loose_ends : 3D array
+
+    Examples
+    --------
+    >>> from sulcflow.medial import partition
+    >>> from sulcflow.medial import compute_importance
+    >>> box = compute_importance(np.pad(np.ones((30, 24, 12), dtype=bool), 2), np.ones(3))
+    >>> bool(partition(box, tau_mm=5).labels.max() > 1)
+    True
+    """
 
     labels: Ints  # volume of sheet numbers from 1, largest first
     y_curves: Ints  # volume of Y-curve numbers from 1
@@ -26,7 +41,25 @@ class Sheets:
 
 
 def partition(importance: Importance, *, tau_mm: float = DEFAULTS.tau_mm) -> Sheets:
-    """Cut the simplified skeleton along the voxels whose feature points form three or more groups."""
+    """Cut the simplified skeleton along the voxels whose feature points form three or more groups.
+
+    Parameters
+    ----------
+    importance : Importance
+    tau_mm : float
+        The importance below which the skeleton is pruned.
+
+    Returns
+    -------
+    Sheets
+
+    Examples
+    --------
+    >>> from sulcflow.medial import compute_importance
+    >>> box = compute_importance(np.pad(np.ones((30, 24, 12), dtype=bool), 2), np.ones(3))
+    >>> partition(box).labels.shape
+    (34, 28, 16)
+    """
     require_at_least(0.1, tau_mm=tau_mm)
     skeleton = importance.skeleton(tau_mm)
     junction = importance.volume(importance.branching >= tau_mm)

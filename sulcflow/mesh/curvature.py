@@ -19,6 +19,23 @@ def mean_curvature(surface: Surface, *, scale_mm: float = 2.0) -> Floats:
     """Mean curvature at each vertex, averaged by a Gaussian of standard deviation ``scale_mm``.
 
     It comes from the angles between neighbouring faces, which add up to the same on any triangulation.
+
+    Parameters
+    ----------
+    surface : Surface
+    scale_mm : float
+
+    Returns
+    -------
+    (n,) array
+        Per mm; positive on gyri.
+
+    Examples
+    --------
+    >>> from sulcflow.mesh.shapes import icosphere
+    >>> ball = icosphere(4).moved(20 * icosphere(4).vertices)
+    >>> round(mean_curvature(ball).mean(), 3).item()
+    0.05
     """
     require_at_least(0, scale_mm=scale_mm)
     heat = diffusion(surface)
@@ -52,7 +69,27 @@ def integrated_curvature(surface: Surface) -> Floats:
 
 
 def level_set_curvature(surface: Surface, *, scale_mm: float = 2.0, voxel_mm: float = 1.0) -> Floats:
-    """Mean curvature as Shi et al. (2008) find it: from the level sets of a signed distance volume."""
+    """Mean curvature as Shi et al. (2008) find it: from the level sets of a signed distance volume.
+
+    Parameters
+    ----------
+    surface : Surface
+    scale_mm : float
+    voxel_mm : float
+        Of that volume.
+
+    Returns
+    -------
+    (n,) array
+        Per mm; positive on gyri.
+
+    Examples
+    --------
+    >>> from sulcflow.mesh.shapes import icosphere
+    >>> ball = icosphere(4).moved(20 * icosphere(4).vertices)
+    >>> round(level_set_curvature(ball).mean(), 2).item()
+    0.05
+    """
     require_at_least(0.1, scale_mm=scale_mm, voxel_mm=voxel_mm)
     blur_mm = scale_mm / 2  # a wider blur in space would mix the two banks of a fold
     grid = VoxelGrid.around(surface.vertices, voxel_mm, margin_mm=4 * blur_mm + 3 * voxel_mm)

@@ -55,7 +55,25 @@ class OuterHull:
 
 
 def sulcal_depth(surface: Surface, *, radius_mm: float = BALL_RADIUS_MM) -> Floats:
-    """The distance in mm from each vertex to the outer hull: 0 on the crowns, positive in the folds."""
+    """The distance in mm from each vertex to the outer hull: 0 on the crowns, positive in the folds.
+
+    Parameters
+    ----------
+    surface : Surface
+    radius_mm : float
+        Of the ball whose closing is the hull.
+
+    Returns
+    -------
+    (n,) array
+
+    Examples
+    --------
+    >>> from sulcflow.mesh.shapes import icosphere
+    >>> ball = icosphere(4).moved(20 * icosphere(4).vertices)
+    >>> bool(sulcal_depth(ball).max() < 1)
+    True
+    """
     require_at_least(_VOXEL_MM, radius_mm=radius_mm)
     return np.maximum(OuterHull(surface, radius_mm=radius_mm).depth(surface.vertices), 0)
 

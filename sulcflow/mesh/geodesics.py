@@ -23,7 +23,19 @@ class Front(NamedTuple):
 
 
 class FastMarching:
-    """A solver for ``|∇d| · speed = 1`` on a surface, set up once and queried often."""
+    """A solver for ``|∇d| · speed = 1`` on a surface, set up once and queried often.
+
+    Parameters
+    ----------
+    surface : Surface
+
+    Examples
+    --------
+    >>> from sulcflow.mesh.shapes import icosphere
+    >>> ball = icosphere(4).moved(20 * icosphere(4).vertices)
+    >>> round(FastMarching(ball).march(np.array([0])).distance.max() / 20, 1).item()
+    3.1
+    """
 
     def __init__(self, surface: Surface) -> None:
         self.surface = surface

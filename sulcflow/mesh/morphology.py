@@ -10,7 +10,24 @@ from sulcflow.mesh.surface import Surface
 
 
 def is_simple(surface: Surface, region: Mask, vertex: int) -> bool:
-    """Whether the vertex can leave the region without changing its components or loops."""
+    """Whether the vertex can leave the region without changing its components or loops.
+
+    Parameters
+    ----------
+    surface : Surface
+    region : (n,) mask
+    vertex : int
+
+    Returns
+    -------
+    bool
+
+    Examples
+    --------
+    >>> from sulcflow.mesh.shapes import icosphere
+    >>> bool(is_simple(icosphere(1), np.arange(42) == 0, 0))  # the region would vanish
+    False
+    """
     return _ring_pattern(*surface.rings, np.array(region, dtype=bool), vertex)[0] == 1
 
 
@@ -18,6 +35,25 @@ def thin(surface: Surface, region: Mask, priority: Floats, *, keep_ends: Mask, f
     """Peel simple points off a region, highest priority first, until it is one vertex wide.
 
     An end point stays where ``keep_ends`` is true, and any vertex stays where ``fixed`` is.
+
+    Parameters
+    ----------
+    surface : Surface
+    region : (n,) mask
+    priority : (n,) array
+    keep_ends, fixed : (n,) mask
+
+    Returns
+    -------
+    (n,) mask
+
+    Examples
+    --------
+    >>> from sulcflow.mesh.shapes import icosphere
+    >>> ball = icosphere(4).moved(20 * icosphere(4).vertices)
+    >>> height = ball.vertices[:, 2]
+    >>> int(thin(ball, height > 10, -height, keep_ends=height > 99).sum())
+    1
     """
     result = np.array(region, dtype=bool)
     fixed = np.zeros_like(result) if fixed is None else fixed
@@ -26,7 +62,26 @@ def thin(surface: Surface, region: Mask, priority: Floats, *, keep_ends: Mask, f
 
 
 def dilate(solver: FastMarching, region: Mask, radius_mm: float) -> Mask:
-    """The vertices within a geodesic distance of the region."""
+    """The vertices within a geodesic distance of the region.
+
+    Parameters
+    ----------
+    solver : FastMarching
+    region : (n,) mask
+    radius_mm : float
+
+    Returns
+    -------
+    (n,) mask
+
+    Examples
+    --------
+    >>> from sulcflow.mesh import FastMarching
+    >>> from sulcflow.mesh.shapes import icosphere
+    >>> ball = icosphere(4).moved(20 * icosphere(4).vertices)
+    >>> int(dilate(FastMarching(ball), np.arange(2562) == 0, 1.5).sum())
+    6
+    """
     require_at_least(0, radius_mm=radius_mm)
     return solver.march(np.flatnonzero(region), max_distance=radius_mm).order >= 0
 

@@ -126,11 +126,48 @@ def diffusion(surface: Surface) -> Diffusion:
 
 
 def smooth(surface: Surface, values: Floats, scale_mm: float) -> Floats:
-    """Smooth (n,) or (n, k) vertex values with a geodesic Gaussian of standard deviation ``scale_mm``."""
+    """Smooth (n,) or (n, k) vertex values with a geodesic Gaussian of standard deviation ``scale_mm``.
+
+    Parameters
+    ----------
+    surface : Surface
+    values : (n,) or (n, k) array
+    scale_mm : float
+
+    Returns
+    -------
+    array
+        Of the same shape.
+
+    Examples
+    --------
+    >>> from sulcflow.mesh.shapes import icosphere
+    >>> ball = icosphere(4).moved(20 * icosphere(4).vertices)
+    >>> bool(smooth(ball, ball.vertices[:, 0], 5.0).max() < 19)
+    True
+    """
     require_at_least(0, scale_mm=scale_mm)
     return diffusion(surface)(values, scale_mm)
 
 
 def inflate(surface: Surface, *, scale_mm: float = INFLATION_MM) -> Surface:
-    """Smooth away folds that are narrower than ``scale_mm``."""
+    """Smooth away folds that are narrower than ``scale_mm``.
+
+    Parameters
+    ----------
+    surface : Surface
+    scale_mm : float
+
+    Returns
+    -------
+    Surface
+        With the same triangles.
+
+    Examples
+    --------
+    >>> from sulcflow.mesh.shapes import icosphere
+    >>> ball = icosphere(4).moved(20 * icosphere(4).vertices)
+    >>> inflate(ball).n_vertices
+    2562
+    """
     return surface.moved(smooth(surface, surface.vertices, scale_mm))

@@ -32,6 +32,12 @@ class Surface:
         Coordinates in mm.
     faces : (m, 3) array
         Vertex indices, anticlockwise when seen from outside.
+
+    Examples
+    --------
+    >>> corners = np.array([[0.0, 0, 0], [1, 0, 0], [0, 1, 0]])
+    >>> Surface(corners, np.array([[0, 1, 2]])).n_holes
+    1
     """
 
     vertices: Floats

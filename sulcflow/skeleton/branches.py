@@ -13,7 +13,17 @@ from sulcflow.mesh.surface import Surface
 
 @dataclass(frozen=True, eq=False)
 class Skeleton:
-    """Chains of mesh edges that share their end vertices at junctions. A loop ends on its first vertex."""
+    """Chains of mesh edges that share their end vertices at junctions. A loop ends on its first vertex.
+
+    Attributes
+    ----------
+    branches : tuple of int arrays
+
+    Examples
+    --------
+    >>> len(Skeleton((np.array([0, 1, 2]), np.array([2, 3]))).branches)
+    2
+    """
 
     branches: tuple[Ints, ...]
 

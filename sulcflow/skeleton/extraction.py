@@ -21,9 +21,24 @@ def extract_skeleton(
 
     Parameters
     ----------
-    solver : the surface's fast-marching solver
+    solver : FastMarching
     region : (n,) mask
-    guide : (n,) array that is lowest where the skeleton should run: curvature for sulci, its negative for gyri
+    guide : (n,) array, optional
+        Lowest where the skeleton should run: curvature for sulci, its negative for gyri.
+    flux_percentile, guidance, min_branch_mm : float
+        As the flags of these names.
+
+    Returns
+    -------
+    Skeleton
+
+    Examples
+    --------
+    >>> from sulcflow.mesh import FastMarching
+    >>> from sulcflow.mesh.shapes import icosphere
+    >>> ball = icosphere(4).moved(20 * icosphere(4).vertices)
+    >>> len(extract_skeleton(FastMarching(ball), abs(ball.vertices[:, 2]) < 4).branches)  # a belt gives a loop
+    1
     """
     Parameters(flux_percentile=flux_percentile, guidance=guidance, min_branch_mm=min_branch_mm)
     thin = thin_region(solver, region, guide=guide, flux_percentile=flux_percentile, guidance=guidance)

@@ -16,9 +16,24 @@ def segment_folds(
 
     Parameters
     ----------
-    feature : (n,) array that is negative in sulci and positive on gyri
-    smoothness_mm : the paper's λ, as the cost of a mm of border in mm² of log-likelihood
-    cortex : (n,) mask outside which nothing is fitted or found
+    surface : Surface
+    feature : (n,) array
+        Negative in sulci and positive on gyri.
+    smoothness_mm : float
+        The paper's λ, as the cost of a mm of border in mm² of log-likelihood.
+    cortex : (n,) mask, optional
+        Outside it, nothing is fitted or found.
+
+    Returns
+    -------
+    (n,) mask
+
+    Examples
+    --------
+    >>> from sulcflow.mesh.shapes import icosphere
+    >>> ball = icosphere(4).moved(20 * icosphere(4).vertices)
+    >>> round(segment_folds(ball, ball.vertices[:, 2] / 100).mean(), 1).item()
+    0.5
     """
     require_at_least(0, smoothness_mm=smoothness_mm)
     cortex = np.ones(surface.n_vertices, dtype=bool) if cortex is None else cortex

@@ -20,7 +20,14 @@ _TEXT_COLUMNS = {"name": str, "notes": str, "sulcus": str}
 
 @dataclass(frozen=True)
 class HemisphereResults:
-    """The files of one hemisphere. A name that is not there gives an error that lists those that are."""
+    """The files of one hemisphere. A name that is not there gives an error that lists those that are.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> HemisphereResults(Path("out/sub-01/anat"), "sub-01_hemi-L").prefix
+    'sub-01_hemi-L'
+    """
 
     folder: Path
     prefix: str

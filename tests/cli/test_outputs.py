@@ -51,6 +51,8 @@ def test_all_files_exist_with_their_provenance(study, left):
 def test_curves_are_chains_of_the_input_mesh(left):
     for name in ("sulcalskeleton", "gyralskeleton", "sulci", "scn"):
         for curve in read_json(left(f"desc-{name}_curves.json"))["curves"]:
+            if curve.get("missing"):
+                continue
             assert len(curve["vertices"]) == 1 or is_chain(fsaverage(), curve["vertices"])
             assert (
                 np.linalg.norm(fsaverage().vertices[curve["vertices"]] - curve["points"], axis=1).max()
@@ -69,13 +71,14 @@ def test_gyri_cover_the_cortex_and_skeletons_stay_out_of_the_wall(left):
 def test_freesurfer_files_and_the_notebook_functions_give_the_same(study, left):
     folder = study / "out/freesurfer/P_01"
     annot, _, names = nib.freesurfer.read_annot(folder / "label/lh.sulcflow.scn.annot")
-    np.testing.assert_array_equal(annot, load_surf_data(left("seg-scn_dseg.label.gii")))
+    found, regions = load_surf_data(left("seg-scn_dseg.label.gii")), labels(left("seg-scn_dseg.label.gii"))[1]
+    np.testing.assert_array_equal(np.array(names, dtype=str)[annot.clip(0)], np.array(regions)[found])
     central = curves(left("desc-sulci_curves.json"))["central"]["vertices"]
     assert nib.freesurfer.read_label(folder / "label/lh.sulcflow.central.label").tolist() == central
     assert nib.freesurfer.read_morph_data(folder / "surf/lh.sulcflow.curv")[central].mean() > 0
     assert b"precentral" in names and "precentral" in (folder / "stats/lh.sulcflow.scn.stats").read_text()
     hemisphere = register(read_surface(study / "in/P_01/surf/lh.white").surface)
-    np.testing.assert_array_equal(hemisphere.label().labels, annot)
+    np.testing.assert_array_equal(hemisphere.label().labels, found)
     assert hemisphere.sulci()[0].vertices.tolist() == central
 
 

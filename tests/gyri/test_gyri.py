@@ -5,7 +5,7 @@ from shapes import sheet, waves
 from sulcflow.errors import InputError
 from sulcflow.gyri import Gyrus, Projector, VoxelSulcus, parcellate
 from sulcflow.gyri.projection import fit_affine
-from sulcflow.gyri.ribbon import label_ribbon
+from sulcflow.gyri.ribbon import find_owners
 from sulcflow.io.curves import read_voxel_sulci
 from sulcflow.io.surfaces import read_surface
 from sulcflow.mesh import FastMarching
@@ -47,7 +47,8 @@ def test_gyri_that_cannot_be_made_say_why():
     result = parcellate(
         SOLVER, LINES | {"lost": np.empty(0, int)}, [*GYRI, gyrus("far", "a", "d"), gyrus("half", "a", "lost")]
     )
-    assert result.missing == ("", "", "", "the zones of its sulci never meet", "lost was not found")
+    assert result.missing[1:] == ("", "", "the zones of its sulci never meet", "lost was not found")
+    assert result.missing[0] == "it may reach into half, which lacks a sulcus"
     with pytest.raises(InputError, match="Closest valid names: medial_wall"):
         parcellate(SOLVER, LINES, [gyrus("g", "a", "medial_wal")])
 
@@ -84,9 +85,10 @@ def test_the_affine_fit_is_stable_on_short_straight_lines(count):
 
 
 def test_every_brainvisa_line_becomes_a_thin_chain(data):
-    surface = read_surface(data / "brainvisa/hemi-L_white.surf.gii").surface
+    mesh = read_surface(data / "brainvisa/hemi-L_white.surf.gii")
+    surface = mesh.surface
     projector = Projector(FastMarching(surface))
-    for sulcus in read_voxel_sulci(data / "brainvisa/hemi-L_sulci.json", None).values():
+    for sulcus in read_voxel_sulci(data / "brainvisa/hemi-L_sulci.json", mesh).values():
         lines = projector.project(sulcus)
         assert lines or not len(sulcus.bottom)
         for line in lines:
@@ -97,7 +99,21 @@ def test_gyri_extend_through_the_grey_matter():
     grey = np.zeros((61, 61, 6), dtype=bool)
     grey[:, :, 1:4] = True
     affine = np.array([[1, 0, 0, -30], [0, 1, 0, -30], [0, 0, 1, -0.5], [0, 0, 0, 1]])
-    volume = label_ribbon(SOLVER.surface, 1 + (X >= 0), grey, affine)
+    volume = find_owners(SOLVER.surface, grey, affine, affine).volume(1 + (X >= 0))
     assert np.bincount(volume[grey]).tolist() == [0, 30 * 61 * 3, 31 * 61 * 3] and not volume[~grey].any()
-    with pytest.raises(InputError, match="does not lie on"):
-        label_ribbon(SOLVER.surface, 1 + (X >= 0), grey, affine + np.eye(4, k=3) * 200)
+
+
+def test_regions_end_a_gyrus_where_no_sulcus_does():
+    halves = [Gyrus(name, ((("b",), ("c",)),), regions=(name,)) for name in ("front", "back")]
+    regions = {"front": (Y > 10) & (np.abs(X) < 8), "back": (Y <= 10) & (np.abs(X) < 8)}
+    result = parcellate(SOLVER, LINES, [GYRI[0], *halves, GYRI[2]], regions=regions)
+    inside = (X > -15) & (X < 20) & (np.abs(Y - 10) > 2)
+    np.testing.assert_array_equal(result.labels[inside], np.where(Y > 10, 2, 3)[inside])
+    assert set(result.labels[X < -15]) == {1}
+    with pytest.raises(InputError, match="region"):
+        parcellate(SOLVER, LINES, halves, regions={"front": Y > 10})
+
+
+def test_a_misspelt_option_is_refused():
+    with pytest.raises(InputError, match="tangent"):
+        Projector(SOLVER, projection="tangnet")

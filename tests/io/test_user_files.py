@@ -3,6 +3,7 @@ import shutil
 
 import numpy as np
 import pytest
+from running import write_mesh
 from shapes import sheet
 
 from sulcflow.errors import InputError
@@ -11,11 +12,11 @@ from sulcflow.io.config import read_config
 from sulcflow.io.curves import read_curves
 from sulcflow.io.definitions import read_corrections, read_gyri
 from sulcflow.io.growing_table import growing_table
-from sulcflow.io.manifest import DEFAULT_GYRI, DEFAULT_MODEL, DEFAULT_PROTOCOL
+from sulcflow.io.manifest import DEFAULT_GYRI, DEFAULT_MODEL, DEFAULT_PROTOCOL, FSAVERAGE, GYRI_OF_CURVES
 from sulcflow.io.models import Model
-from sulcflow.io.protocol import read_protocol
+from sulcflow.io.protocol import read_nomenclature, read_protocol
+from sulcflow.io.surfaces import read_surface
 from sulcflow.io.tables import format_cell, read_table
-from sulcflow.mesh.repair import repair
 from sulcflow.study.participants import read_participants
 
 
@@ -62,9 +63,11 @@ def test_a_code_page_that_cannot_be_known_is_refused(saved):
         read_gyri(saved("name,sulcus1,sulcus2\nизвилина,a,b", "cp1251"))
 
 
-def test_corrections_by_vertex_or_by_point(saved):
-    mesh = repair(sheet().vertices, sheet().faces)
-    stops = read_corrections(saved("sulcus;role;vertex;x;y;z\ns;Start;7;;;\ns;end;;-30,0;-28,9;0"), mesh, ["s"])["s"]
+def test_corrections_by_vertex_or_by_point(saved, tmp_path):
+    mesh = read_surface(write_mesh(tmp_path / "sheet", sheet()))
+    stops = read_corrections(saved("sulcus;role;vertex;x;y;z\ns;Start;7;;;\ns;end;;-30,0;-28,9;0"), mesh, ["s"]).stops[
+        "s"
+    ]
     assert {role: own.tolist() for role, own in stops.items()} == {"start": [7], "via": [], "end": [1]}
     for row, cause in (
         ("s,start,99999,,,", "no vertex"),
@@ -127,10 +130,12 @@ def test_a_version_1_curves_file_opens_and_a_later_one_is_refused(saved):
 
 
 def test_the_shipped_model_is_small_credited_and_in_step_with_its_files(model):
-    assert sum(path.stat().st_size for path in DEFAULT_MODEL.iterdir()) <= 15e6
+    assert sum(path.stat().st_size for path in (*DEFAULT_MODEL.iterdir(), *FSAVERAGE.iterdir())) <= 20e6
     assert "Mindboggle" in model.manifest["credit"] and "BY-NC-SA" in model.manifest["licence"]
     assert model.protocol == read_protocol(DEFAULT_PROTOCOL)
-    assert set().union(*(gyrus.sulci for gyrus in read_gyri(DEFAULT_GYRI))) == {*model.protocol.names, "medial_wall"}
+    assert model.naming.names == tuple(sulcus.name for sulcus in read_nomenclature())
+    by_folds, by_curves = read_gyri(DEFAULT_GYRI, model.naming.names), read_gyri(GYRI_OF_CURVES, model.protocol.names)
+    assert [gyrus.name for gyrus in by_folds] == [gyrus.name for gyrus in by_curves] and len(by_folds) == 21
 
 
 def test_a_damaged_model_is_refused(tmp_path):

@@ -6,11 +6,15 @@ from shapes import sheet, sphere
 
 from sulcflow.measures import definitions
 from sulcflow.measures.accuracy import curve_error, dice
-from sulcflow.measures.anatomy import Anatomy
+from sulcflow.measures.anatomy import Anatomy, finish_row
 from sulcflow.measures.cohort import asymmetry
+from sulcflow.measures.gyrification import local_gyrification
+from sulcflow.measures.pits import find_pits
 from sulcflow.measures.quality import rank_outliers
 from sulcflow.measures.regions import measure_hemisphere, measure_region
-from sulcflow.measures.sulci import count_peaks, measure_sulci
+from sulcflow.measures.reliability import icc, rescan_differences
+from sulcflow.measures.sulci import count_side_branches, measure_sulci
+from sulcflow.measures.width import measure_gaps
 from sulcflow.mesh import FastMarching, mean_curvature, sulcal_depth
 from sulcflow.mesh.chains import smooth_points
 from sulcflow.mesh.shapes import subdivide
@@ -31,48 +35,6 @@ def trench():
     turn, rise = np.minimum(np.abs(s) / 4, np.pi / 2), (np.abs(s) - 2 * np.pi).clip(0)
     x, z = 4 * np.sin(turn) + (rise - 10).clip(0), -4 * np.cos(turn) + rise.clip(max=10) - 10
     return flat.moved(np.column_stack([np.sign(s) * x, y, z]))
-
-
-@pytest.mark.parametrize("refine", [lambda surface: surface, subdivide], ids=["coarse", "subdivided"])
-def test_a_sulcus_of_known_size(refine):
-    white = refine(trench())
-    x, y, z = white.vertices.T
-    chain = np.flatnonzero(x == 0)[np.argsort(y[x == 0])]
-    anatomy = anatomy_of(white, z < -2, white.moved(white.vertices + 2.5 * white.normals))
-    sulci = [Sulcus("trench", chain, smooth_points(white.vertices[chain]), 0.5), Sulcus("lost", missing="no fold")]
-    row, lost = measure_sulci(anatomy, FastMarching(white), sulci)
-    expected = {
-        "length_mm": 60,
-        "max_depth_mm": 13.4,
-        "width_mm": 3,
-        "fold_area_mm2": 60 * (4 * np.pi + 16),
-        "thickness_mm": 2.5,
-    }
-    assert {name: row[name] for name in expected} == pytest.approx(expected, rel=0.04)
-    assert 9 < row["mean_depth_mm"] < row["max_depth_mm"]  # the ball reaches into its open ends
-    assert row["normalised_length_mm"] == pytest.approx(60 * (90_000 / 4200) ** 0.5, rel=0.01)
-    assert (row["pits"], row["branches"], row["interruptions"]) == (1, 0, 0)
-    assert all(np.isnan(lost[name]) for name in definitions.SULCI) and lost["notes"] == "no fold"
-    bare = measure_sulci(replace(anatomy, pial=None), FastMarching(white), sulci)[0]
-    assert np.isnan(bare["width_mm"]) and "width_mm: no pial surface" in bare["notes"]
-
-
-def test_side_branches_are_counted():
-    white = sheet()
-    x, y, _ = white.vertices.T
-    trunk, long, short = (
-        np.flatnonzero(mask) for mask in (x == 0, (y == 5) & (x >= 0), (y == -9) & (x >= 0) & (x < 5))
-    )
-    sulcus = Sulcus("s", trunk, white.vertices[trunk])
-    assert (
-        measure_sulci(anatomy_of(white, skeleton=(trunk, long, short)), FastMarching(white), [sulcus])[0]["branches"]
-        == 1
-    )
-
-
-def test_pits_must_stand_out():
-    along = np.linspace(0, 6 * np.pi, 100)
-    assert [count_peaks(-height * np.cos(along), 2.5) for height in (1, 2)] == [0, 3]
 
 
 @pytest.mark.parametrize("pial_level", [5, 6], ids=["paired", "own triangles"])
@@ -104,17 +66,82 @@ def test_scores_with_known_answers():
     assert curve_error(surface.vertices[x == 0], surface.vertices[x == 2]) == 2
 
 
-def test_asymmetry_needs_both_sides():
-    key = {"participant_id": "sub-1", "session_id": "", "name": "central"}
-    (row,) = asymmetry(
-        [key | {"hemi": "L", "a": "12", "b": "n/a", "c": "0"}, key | {"hemi": "R", "a": "8", "b": "1", "c": "0"}], "abc"
-    )
-    assert (row["a"], row["b"], row["c"]) == (0.4, None, None)
-
-
 def test_only_the_bad_direction_is_an_outlier():
     scores = dict.fromkeys(definitions.QUALITY, np.full(8, np.nan)) | {
         "template_fit": np.array([0.8, 0.81, 0.82, 0.8, 0.81, 0.82, 0.99, 0.72])
     }
     worst, flags = rank_outliers(scores)
     assert worst.argmax() == 7 and flags == [[]] * 7 + [["template_fit"]]
+
+
+def along_y(white, where):
+    return np.flatnonzero(where)[np.argsort(white.vertices[where, 1])]
+
+
+@pytest.mark.parametrize("refine", [lambda surface: surface, subdivide], ids=["coarse", "subdivided"])
+def test_a_sulcus_of_known_size(refine):
+    white = refine(trench())
+    x, _, z = white.vertices.T
+    chain = along_y(white, x == 0)
+    anatomy = anatomy_of(white, z < -2, white.moved(white.vertices + 2.5 * white.normals))
+    found = Sulcus(
+        "trench", chain, smooth_points(white.vertices[chain]), 0.5, fundi=(chain,), banks=np.flatnonzero(z < -2)
+    )
+    row, lost = map(finish_row, measure_sulci(anatomy, [found, Sulcus("lost", missing="no fold")])[0])
+    expected = {"length_mm": 60, "fundi_length_mm": 60, "max_depth_mm": 13.4, "thickness_mm": 2.5}
+    expected |= {"width_mm": 3, "fold_area_mm2": 60 * (4 * np.pi + 16)}
+    assert {name: row[name] for name in expected} == pytest.approx(expected, rel=0.04)
+    assert row["max_geodesic_depth_mm"] > row["max_depth_mm"] > row["mean_depth_mm"] > 9
+    assert np.isnan(lost["length_mm"]) and np.isnan(lost["present"]) and "no fold" in lost["notes"]
+    assert measure_sulci(replace(anatomy, pial=None), [found])[0][0]["width_mm"].reason == "no pial surface"
+
+
+@pytest.mark.parametrize("degrees", [10, 30, 50, 70, 90])
+def test_the_width_of_a_v_at_any_opening(degrees):
+    flat, half = sheet(size=(40, 30), step=0.5), np.radians(degrees / 2)
+    along, y, _ = flat.vertices.T
+    fold = flat.moved(np.column_stack([along * np.sin(half), y, np.abs(along) * np.cos(half)]))
+    chosen = np.flatnonzero((np.abs(np.abs(along) - 8) < 4) & (np.abs(y) < 10))
+    np.testing.assert_allclose(measure_gaps(fold, chosen).width, 2 * np.abs(fold.vertices[chosen, 0]), rtol=0.05)
+
+
+def test_only_a_sulcuss_own_long_side_branches_count():
+    white = sheet()
+    x, y, _ = white.vertices.T
+    trunk, long, short = (np.flatnonzero(own) for own in (x == 0, (y == 5) & (x >= 0), (y == -9) & (x >= 0) & (x < 5)))
+    anatomy = anatomy_of(white, skeleton=(trunk, long, short))
+    counts = [
+        count_side_branches(anatomy, Sulcus("s", trunk, white.vertices[trunk], fundi=fundi))
+        for fundi in ((trunk,), (trunk, short), (trunk, long, short))
+    ]
+    assert counts == [0, 0, 1]
+
+
+@pytest.mark.parametrize(("ridge_mm", "places"), [(0, [0]), (9, [-20, 20])])
+def test_pits_lie_at_the_deepest_points_of_a_fold(ridge_mm, places):
+    surface = sheet(size=(40, 90))
+    x, y, _ = surface.vertices.T
+    floor = sum(np.exp(-(((y - place) / 14) ** 2)) for place in places)
+    pits = find_pits(surface, np.exp(-((x / 9) ** 2)) * (10 + (ridge_mm or 4) * floor), np.ones(len(x), dtype=bool))
+    assert sorted(y[pits.vertices]) == pytest.approx(places, abs=1) and not x[pits.vertices].any()
+    assert pits.basins[pits.vertices].tolist() == list(range(1, len(places) + 1))
+
+
+def test_gyrification_is_high_only_where_the_surface_is_folded():
+    hull = sheet(size=(160, 80), step=0.5)
+    x = hull.vertices[:, 0]
+    zigzag = hull.moved(hull.vertices - np.outer(np.abs((x + 2) % 4 - 2) * (x > 0), (0, 0, 3**0.5)))  # twice the area
+    index = local_gyrification(zigzag, hull.vertices, hull.vertex_areas)
+    assert [index[np.abs(x - place) < 5].mean() for place in (-45, 45)] == pytest.approx([1, 2], rel=0.05)
+
+
+def test_reliability_of_known_pairs():
+    np.testing.assert_allclose(rescan_differences(np.array([[9.0, 11], [5, np.nan]])), [0.2])
+    random = np.random.default_rng(0)
+    assert icc(random.normal(0, 2, (3000, 1)) + random.normal(0, 1, (3000, 2))) == pytest.approx(0.8, abs=0.02)
+
+
+def test_asymmetry_needs_both_sides():
+    left, right = {"hemi": "L", "a": "12", "b": "n/a", "c": "0"}, {"hemi": "R", "a": "8", "b": "1", "c": "0"}
+    (row,) = asymmetry([left | {"name": "central"}, right | {"name": "central"}], "abc")
+    assert (row["a"], row["b"], row["c"]) == (0.4, None, None)

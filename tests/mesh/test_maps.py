@@ -42,7 +42,7 @@ def test_depth_of_a_narrow_groove(step):
 
 
 def test_the_hull_of_a_sphere_is_the_sphere():
-    assert OuterHull(sphere(40.0)).area() == pytest.approx(4 * np.pi * 1600, rel=0.02)
+    assert OuterHull(sphere(40.0)).patches()[1].sum() == pytest.approx(4 * np.pi * 1600, rel=0.02)
 
 
 def test_inflation_flattens_folds():

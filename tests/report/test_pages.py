@@ -1,12 +1,19 @@
+import re
+import shlex
 import shutil
+import subprocess
 from io import BytesIO
 
 import numpy as np
 import pytest
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
-from running import QUICK, sulcflow, write_mesh
-from shapes import waves
+from running import COMMAND, QUICK, computed, one, rows, sulcflow, write_mesh
+from shapes import fsaverage, waves
+
+from sulcflow.errors import InputError
+from sulcflow.io.definitions import read_corrections
+from sulcflow.io.surfaces import read_white
 
 FLAGS = [
     "--use-angle=swiftshader",
@@ -37,32 +44,6 @@ def picture(page):
     return np.array(Image.open(BytesIO(page.locator("#canvas").screenshot())).convert("RGB"), dtype=int)
 
 
-def test_a_user_turns_the_brain_switches_layers_and_reads_a_name(study, page):
-    report = study / "out/sub-P01.html"
-    page.goto(report.as_uri())
-    assert report.stat().st_size < 15e6 and page.locator("#warnings ~ figure img").count() == 8
-    assert page.evaluate("[...document.images].every((image) => image.naturalWidth > 0)")
-    assert "Shi et al. 2007" in page.inner_text("#methods") and "Reniers" not in page.inner_text("body")
-    expect(page.locator("#stage")).to_have_attribute("data-layer", "skeleton")
-    page.select_option("#layer", "sulci")
-    expect(page.locator("#stage")).to_have_attribute("data-layer", "sulci")
-
-    before = picture(page)
-    colour = np.array(page.evaluate("JSON.parse(meshes.textContent)['sub-P01_hemi-L'].layers[1].colours[1]"))
-    likeness = before @ colour / np.linalg.norm(before + 1e-6, axis=2) / np.linalg.norm(colour)
-    spots = np.argwhere((likeness > 0.98) & (before.sum(2) > 60))
-    y, x = spots[len(spots) // 2].tolist()
-    page.locator("#canvas").click(position={"x": x, "y": y})
-    expect(page.locator("#picked")).to_have_text("central")
-
-    corner = page.locator("#canvas").bounding_box()
-    page.mouse.move(corner["x"] + 300, corner["y"] + 250)
-    page.mouse.down()
-    page.mouse.move(corner["x"] + 400, corner["y"] + 280, steps=3)
-    page.mouse.up()
-    assert np.mean(np.abs(picture(page) - before).max(2) > 20) > 0.05
-
-
 def test_the_group_table_sorts_and_links(study, page):
     page.goto((study / "out/group.html").as_uri())
     cells = page.locator("#subjects tbody td:nth-child(6)")
@@ -83,3 +64,91 @@ def test_names_stay_text(tmp_path, page):
     for path in (tmp_path / "out").glob("*.html"):
         page.goto(path.as_uri())
         assert name in page.inner_text("#warnings") and page.locator("img[src=x]").count() == 0
+
+
+def click_on(page, name):
+    """Click through the canvas, from its middle outward, until that sulcus is picked."""
+    colour = np.array(
+        page.locator("#legend span", has_text=re.compile(f"^{name}$")).evaluate(
+            "(entry) => getComputedStyle(entry).borderLeftColor.match(/\\d+/g).map(Number)"
+        )
+    )
+    for y, x in np.argwhere(np.abs(picture(page) - 0.62 * colour).max(2) < 4)[::25].tolist():
+        page.locator("#canvas").click(position={"x": x, "y": y})
+        if page.inner_text("#picked") == name and page.is_enabled("#unname"):
+            return
+    pytest.fail(f"no click found {name}")
+
+
+def test_a_user_turns_the_brain_switches_layers_and_reads_a_sulcus(study, page):
+    report = study / "out/sub-P01.html"
+    page.goto(report.as_uri())
+    assert report.stat().st_size < 15e6 and page.locator("figure img").count() == 8
+    assert page.evaluate("[...document.images].every((image) => image.naturalWidth > 0)")
+    assert "Shi et al. 2007" in page.inner_text("#methods") and "Reniers" not in page.inner_text("body")
+    expect(page.locator("#stage")).to_have_attribute("data-layer", "sulci")
+    click_on(page, "central")
+    assert "length mm" in page.inner_text("#measures") and page.is_visible("#profile")
+    page.select_option("#layer", "depth and pits")
+    expect(page.locator("#stage")).to_have_attribute("data-layer", "depth and pits")
+    before, corner = picture(page), page.locator("#canvas").bounding_box()
+    page.mouse.move(corner["x"] + 300, corner["y"] + 250)
+    page.mouse.down()
+    page.mouse.move(corner["x"] + 400, corner["y"] + 280, steps=3)
+    page.mouse.up()
+    assert np.mean(np.abs(picture(page) - before).max(2) > 20) > 0.05
+    for path in (report, study / "out/group.html"):
+        page.set_viewport_size({"width": 390, "height": 800})
+        page.goto(path.as_uri())
+        assert page.evaluate("document.documentElement.scrollWidth") <= 390
+
+
+def save(page, folder):
+    with page.expect_download() as download:
+        page.click("#save")
+    download.value.save_as(path := folder / download.value.suggested_filename)
+    return path
+
+
+def test_a_renamed_fold_reaches_the_table(study, page, tmp_path):
+    out, words = tmp_path / "out", ["surface", study / "in/P_01/surf/lh.white"]
+    sulcflow(*words, out, "--workflows", "sulci")
+    before = {row["name"]: row for row in rows(one(out, "*desc-sulci_morph.tsv"))}
+    page.goto(one(out, "*.html").as_uri())
+    expect(page.locator("#stage")).to_have_attribute("data-layer", "sulci")
+    click_on(page, "central")
+    page.click("#unname")
+    expect(page.locator("#picked")).to_have_text("unnamed")
+    page.click("#undo")
+    expect(page.locator("#picked")).to_have_text("central")
+    page.select_option("#name", "postcentral")
+    page.click("#rename")
+    page.reload()
+    expect(page.locator("#count")).to_have_text("1 new")
+    saved = save(page, out / "corrections")
+    subprocess.run([*COMMAND, *shlex.split(page.inner_text("#command"))[1:]], check=True)
+
+    after = {row["name"]: row for row in rows(one(out, "*desc-sulci_morph.tsv"))}
+    assert [name for name, row in after.items() if row["corrected"] == "1"] == ["central", "postcentral"]
+    assert float(after["postcentral"]["fold_area_mm2"]) > float(before["postcentral"]["fold_area_mm2"]) + 50
+    assert "correct_sulci" in computed(out) and "detect_sulci" not in computed(out)
+    other = write_mesh(tmp_path / "lh.white", fsaverage(), fsaverage().vertices * 1.01)
+    with pytest.raises(InputError, match="another mesh"):
+        read_corrections(saved, read_white(other), None)
+
+
+def test_a_rejected_sulcus_leaves_the_group_table(study, page, tmp_path):
+    out = shutil.copytree(study / "out", tmp_path / "out", ignore=shutil.ignore_patterns("work"), symlinks=True)
+    page.goto((out / "group.html").as_uri())
+    page.select_option("#sulcus", "olfactory")
+    page.fill("#reason", "wrong fold")
+    rejected = page.locator(".tile a").first.inner_text()[-1]
+    page.locator(".tile img").first.click()
+    page.keyboard.press("r")
+    page.keyboard.press("a")
+    sulcflow(study / "in", out, "group", "--ratings", save(page, tmp_path))
+    table = {row["hemi"]: row for row in rows(out / "group/sulci.tsv") if row["name"] == "olfactory"}
+    assert "wrong fold" in table[rejected]["notes"]
+    assert [side for side, row in table.items() if row["length_mm"] == "n/a"] == [rejected]
+    page.locator(".tile a").first.click()
+    expect(page.locator("#picked")).to_have_text("olfactory")

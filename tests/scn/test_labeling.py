@@ -3,19 +3,19 @@ import pytest
 from scipy import sparse
 from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
-from shapes import fsaverage
+from shapes import fsaverage, warped
 
 from sulcflow.arrays import norm, unit
 from sulcflow.hemisphere import register
 from sulcflow.io.surfaces import read_surface
 from sulcflow.io.vertex_data import read_annotation, renumber
 from sulcflow.measures.accuracy import dice
-from sulcflow.mesh import FastMarching, Surface
+from sulcflow.mesh import FastMarching, Surface, smooth
 from sulcflow.mesh.shapes import icosphere
 from sulcflow.scn import refiner
 from sulcflow.scn.evidence import Evidence
-from sulcflow.scn.fitting import fit_network, maximise
-from sulcflow.scn.labeling import label_mesh, region_probabilities
+from sulcflow.scn.fitting import FROM_REGISTERED, fit_network, maximise
+from sulcflow.scn.labeling import fit_to_evidence, label_mesh, region_probabilities
 from sulcflow.scn.shape_model import Appearance, learn_shape_model
 from sulcflow.space.grid import RADIUS_MM
 
@@ -74,7 +74,7 @@ def test_the_em_finds_a_displaced_network(model):
     truth = unit(Rotation.from_rotvec([0.05, 0.03, -0.04]).apply(shape.mean + 0.5 * shape.modes[0]))
     features = np.exp(-((KDTree(truth).query(points)[0] * RADIUS_MM) ** 2) / 12)[:, None]
     looks = Appearance(np.vstack([np.full((len(truth), 1), 0.9), [[0.1]]]), np.full((len(truth) + 1, 1, 1), 0.04))
-    fitted = fit_network(network, shape, looks, features, points, sigma_mm=8.0)
+    fitted = fit_network(network, shape, looks, features, points, FROM_REGISTERED._replace(first_sigma_mm=8.0))
     np.testing.assert_allclose(norm(fitted), 1)
     assert norm(fitted - truth).mean() < 0.4 * norm(shape.mean - truth).mean()
 
@@ -100,3 +100,16 @@ def test_the_refiner_learns_a_cue_that_the_votes_ignore():
     examples = [Evidence(everywhere, candidates, cue.astype("f4"), np.zeros((2000, 1), "f4")) for cue in cues]
     learned = refiner.train_refiner(examples[:3], truth[:3], np.ones((3, 2000)), np.array([0, 0, 1]), 3)
     assert np.mean(learned.probabilities(examples[3], np.full((2000, 3), 1 / 3)).argmax(1) == truth[3]) > 0.95
+
+
+def test_the_em_moves_the_network_from_its_mean_shape_to_the_borders(link, model):
+    learned, points = model.labeling, icosphere(6).vertices
+    moved = unit(warped(points * RADIUS_MM, 6, seed=0))
+    truth = learned.network.regions(learned.registered_shape.mean, moved)
+    evidence = smooth(link.alignment.surface, np.eye(32)[truth], 1.5).clip(0)
+    fitted = fit_to_evidence(link.alignment, learned, evidence)[0]
+    before, after = (
+        dice(icosphere(6), learned.network.regions(own, points), truth, 32).mean()
+        for own in (learned.registered_shape.mean, fitted)
+    )
+    assert before < 0.88 and after > 0.94

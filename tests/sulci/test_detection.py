@@ -3,44 +3,24 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from running import read_json
-from scipy.spatial import KDTree
 from shapes import fsaverage, is_chain, nearest, sheet, sphere, waves
 
 from sulcflow.hemisphere import register
 from sulcflow.io.surfaces import read_surface
-from sulcflow.measures.accuracy import longest_shared_mm
-from sulcflow.mesh import FastMarching, mean_curvature
+from sulcflow.measures.naming import recognition
+from sulcflow.mesh import FastMarching, mean_curvature, sulcal_depth
 from sulcflow.mesh.borders import trace_borders
+from sulcflow.sulci.corrections import Corrections, correct_sulci
 from sulcflow.sulci.detection import choose_curves, sample_spaces
 from sulcflow.sulci.examples import chain_through
-from sulcflow.sulci.extent import find_interruptions, learn_extents, plausible_part
+from sulcflow.sulci.fundi import find_fundi
 from sulcflow.sulci.protocol import DIRECTIONS, Definition, curve_from_labels
-from sulcflow.sulci.tracing import Sulcus, correct_sulcus
-
-BRAINVISA = {
-    "central": "S.C.",
-    "superior_temporal": "S.T.s.",
-    "cingulate": "F.C.M.",
-    "collateral": "F.Coll.",
-    "calcarine": "F.Cal.",
-    "parieto_occipital": "F.P.O.",
-    "olfactory": "S.Olf.",
-}
+from sulcflow.sulci.tracing import assemble
 
 
 @pytest.fixture(scope="module")
 def hemisphere(model):
     return register(fsaverage(), model=model)
-
-
-@pytest.mark.parametrize("detection", ["joint", "independent"])
-def test_all_sulci_are_directed_chains_in_folds(hemisphere, model, detection):
-    sulci, curvature = hemisphere.sulci(detection=detection), mean_curvature(fsaverage())
-    assert len(sulci) == 16 and longest_shared_mm([sulcus.points for sulcus in sulci]) <= 10
-    for sulcus, definition in zip(sulci, model.protocol.sulci, strict=True):
-        assert is_chain(fsaverage(), sulcus.vertices) and 0 < sulcus.confidence < 1
-        assert (sulcus.points[-1] - sulcus.points[0]) @ DIRECTIONS[definition.runs] > 0
-        assert curvature[sulcus.vertices].mean() < 0
 
 
 def test_only_joint_detection_keeps_two_sulci_out_of_one_fold(hemisphere, model):
@@ -53,40 +33,6 @@ def test_only_joint_detection_keeps_two_sulci_out_of_one_fold(hemisphere, model)
         choose_curves(scene, spaces, learned, model.protocol, joint=joint)[1].chain for joint in (False, True)
     )
     assert alone is central.chains[0] and jointly is precentral.chains[0]
-
-
-def test_a_sulcus_without_a_fold_is_missing(hemisphere):
-    surface = fsaverage()
-    convex = surface.moved(hemisphere.link.sphere * 60)
-    sulci = replace(hemisphere, link=replace(hemisphere.link, surface=convex)).sulci()
-    assert all("not folded" in sulcus.missing and not len(sulcus.vertices) for sulcus in sulci)
-
-
-@pytest.fixture(scope="module")
-def brainvisa(data, model):
-    """Our points and the named bottom voxels of each sulcus."""
-    surface = read_surface(data / "brainvisa/hemi-L_white.surf.gii").surface
-    named = read_json(data / "brainvisa/hemi-L_sulci.json")
-    found = {sulcus.name: sulcus.points for sulcus in register(surface, model=model).sulci()}
-    pairs = {}
-    for name, start in BRAINVISA.items():
-        keys = [key for key in named if key == start or (start in ("F.C.M.", "F.Cal.") and key.startswith(start))]
-        pairs[name] = found[name], np.concatenate([fold for key in keys for fold in named[key]["bottom_xyz"]])
-    return pairs
-
-
-OVERRUN = pytest.mark.xfail(reason="the olfactory curve runs on beyond its fold; see docs/limits.md")
-
-
-@pytest.mark.parametrize("name", [pytest.param(name, marks=[OVERRUN] * (name == "olfactory")) for name in BRAINVISA])
-def test_against_sulci_that_people_named(brainvisa, name):
-    points, bottom = brainvisa[name]
-    assert np.median(KDTree(bottom).query(points)[0]) <= 4
-
-
-def test_the_olfactory_curve_covers_its_named_fold(brainvisa):
-    points, bottom = brainvisa["olfactory"]
-    assert np.median(KDTree(points).query(bottom)[0]) <= 4
 
 
 def test_a_border_in_pieces_is_bridged_and_directed():
@@ -108,30 +54,65 @@ def test_a_users_curve_may_be_shuffled_and_broken():
     np.testing.assert_array_equal(y[chain], np.arange(20, -21, -1))
 
 
-def test_a_correction_follows_the_fundus_through_its_points():
+@pytest.mark.parametrize("detection", ["joint", "independent", "boosted", "paper"])
+def test_the_major_sulci_are_directed_chains_in_folds(hemisphere, model, detection):
+    sulci, curvature = hemisphere.sulci(detection=detection), mean_curvature(fsaverage())
+    assert len(sulci) == (16 if detection == "paper" else 37)
+    banks = np.concatenate([sulcus.banks for sulcus in sulci])
+    assert len(np.unique(banks)) == len(banks)
+    for sulcus, definition in zip(sulci, model.protocol.sulci, strict=False):
+        assert sulcus.name == definition.name and is_chain(fsaverage(), sulcus.vertices) and 0 < sulcus.confidence < 1
+        assert (sulcus.points[-1] - sulcus.points[0]) @ DIRECTIONS[definition.runs] > 0
+        assert np.mean(curvature[sulcus.vertices] < 0) > 0.8
+
+
+def test_the_central_sulcus_stops_above_the_sylvian_fissure(hemisphere):
+    central, labeling = hemisphere.sulci()[0], hemisphere.label()
+    assert labeling.regions.index("insula") not in labeling.labels[central.vertices] and not len(central.interruptions)
+    assert 10 < sulcal_depth(fsaverage())[central.vertices].argmax() * 100 / len(central.vertices) < 90
+
+
+def test_a_sulcus_without_a_fold_is_missing(hemisphere):
+    link = hemisphere.link
+    sulci = replace(hemisphere, link=replace(link, surface=link.surface.moved(link.sphere * 60))).sulci()
+    assert all(sulcus.missing and not len(sulcus.vertices) for sulcus in sulci)
+
+
+def test_against_sulci_that_people_named(data, model):
+    surface = read_surface(data / "brainvisa/hemi-L_white.surf.gii").surface
+    named, theirs = read_json(data / "brainvisa/hemi-L_sulci.json"), read_json(data / "sulcus-names.json")["sulci"]
+    folds = {
+        name: [fold for key in own["brainvisa"] for fold in named.get(key, {}).get("bottom_xyz", [])]
+        for name, own in theirs.items()
+    }
+    sulci = register(surface, model=model).sulci()
+    fundi = {own.name: surface.vertices[np.concatenate(own.fundi)] for own in sulci if own.fundi}
+    is_right = recognition(fundi, {name: np.concatenate(own) for name, own in folds.items() if own})
+    assert np.concatenate(list(is_right.values())).mean() > 0.64 and is_right["central"].mean() > 0.9
+
+
+def fundi_of(surface):
+    return find_fundi(FastMarching(surface), sulcal_depth(surface), np.ones(surface.n_vertices, dtype=bool))
+
+
+@pytest.mark.parametrize(("bridge", "interruptions"), [(0, 0), (0.3, 0), (1, 1)], ids=["plain", "buried", "crossed"])
+def test_only_a_gyrus_that_reaches_the_surface_interrupts_a_fold(bridge, interruptions):
+    surface = sheet(lambda x, y: -12 * np.exp(-((x / 5) ** 2)) * (1 - bridge * np.exp(-((y / 8) ** 4))), size=(50, 100))
+    fundi = fundi_of(surface)
+    in_fold = np.flatnonzero(fundi.over_fundus @ np.abs(surface.vertices[:, 0]) < 4)
+    sulcus = assemble(fundi, "s", in_fold, np.array([0, -1.0, 0]))
+    assert len(sulcus.interruptions) == interruptions and sulcus.points[0, 1] > 35 and sulcus.points[-1, 1] < -35
+
+
+def test_corrections_rename_folds_and_move_lines():
     surface = waves()
+    fundi, x = fundi_of(surface), surface.vertices[:, 0]
+    sulci = [
+        assemble(fundi, name, np.flatnonzero(np.abs(fundi.over_fundus @ x - place) < 4), np.array([0, 1.0, 0]))
+        for name, place in (("a", -20), ("b", 0), ("c", 20))
+    ]
+    a, b, c = correct_sulci(fundi, sulci, Corrections([(nearest(surface, (1, 0)), "")], {}))
+    assert a is sulci[0] and c is sulci[2] and b.corrected and b.missing == "absent"
     start, via, end = (np.array([nearest(surface, point)]) for point in ((0, -25), (0, 0), (20, 25)))
-    curvature = mean_curvature(surface)
-    sulcus = correct_sulcus(
-        Sulcus("s", missing="lost"), {"start": start, "via": via, "end": end}, FastMarching(surface), curvature
-    )
-    assert is_chain(surface, sulcus.vertices) and {*start, *via, *end} <= set(sulcus.vertices) and sulcus.corrected
-    assert len(sulcus.interruptions) == 1 and np.all(curvature[sulcus.vertices[slice(*sulcus.interruptions[0])]] > 0)
-
-
-def test_short_bumps_and_convex_ends_are_no_interruptions():
-    curvature = np.repeat([0.1, -0.2, 0.1, -0.2, 0.1, -0.2], [5, 10, 2, 10, 6, 10])
-    assert find_interruptions(np.outer(np.arange(43.0), (1, 0, 0)), curvature).tolist() == [[27, 32]]
-
-
-def test_only_an_overlong_curve_is_cut_and_at_the_end_that_strays():
-    def line(start, stop):
-        return np.outer(np.arange(start, stop + 1.0), (1, 0, 0))
-
-    extents = learn_extents([[line(0, stop) for stop in (58, 60, 62)]])
-    learned = (extents.mean_curves[0], extents.longest_mm[0])
-    curvature = np.repeat([-0.2, 0.1, -0.2, 0.1, -0.2], [30, 5, 25, 5, 36])
-    assert plausible_part(line(0, 70), curvature[:71], *learned) == slice(None)
-    assert plausible_part(line(0, 100), curvature, *learned) == slice(0, 60)
-    assert plausible_part(line(-40, 60), curvature[::-1], *learned) == slice(41, 101)
-    assert plausible_part(line(0, 100), np.full(101, -0.2), *learned) == slice(0, 101)
+    _, b, c = correct_sulci(fundi, sulci, Corrections([], {"b": {"start": start, "via": via, "end": end}}))
+    assert is_chain(surface, b.vertices) and {*start, *via, *end} <= set(b.vertices) and b.corrected

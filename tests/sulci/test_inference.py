@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.special import softmax
 
-from sulcflow.sulci.belief import propagate_beliefs
+from sulcflow.sulci.belief import propagate_beliefs, propagate_on_links
 from sulcflow.sulci.boosting import boost, pocket_perceptron
 
 
@@ -43,3 +43,10 @@ def test_boosting_learns_what_no_one_perceptron_can():
     assert np.mean((classifier.decide(examples[800:]) > 0) == positive[800:]) > 0.88
     pairs = classifier.decide_differences(examples[:5], examples[5:9])
     np.testing.assert_allclose(pairs[3], classifier.decide(examples[3] - examples[5:9]))
+
+
+def test_beliefs_on_links_are_exact_on_a_tree_and_overrule_a_doubtful_piece():
+    evidence, same = np.log([[0.9, 0.1], [0.4, 0.6], [0.9, 0.1]]), np.log([[1, 0.2], [0.2, 1]])
+    found = propagate_on_links(evidence, np.array([[0, 1, 0], [1, 2, 0]]), same[None])
+    np.testing.assert_allclose(found, np.exp(propagate_beliefs(evidence, {(0, 1): same, (1, 2): same})), atol=0.01)
+    assert found[1, 0] > 0.8

@@ -1,5 +1,7 @@
 import os
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pydra
@@ -116,3 +118,14 @@ def test_interfaces_are_tasks_in_a_users_pydra_workflow(tmp_path):
     flow.add(as_pydra_task(ComputeDepth(), name="depth", mesh=flow.load.lzout.out_file))
     flow.set_output([("depth", flow.depth.lzout.out_file)])
     assert Path(flow(plugin="serial").output.depth).name == "depth.npy"
+
+
+def test_pydra_1_gives_the_same_tables(tmp_path):
+    if not (newer := Path(sys.prefix, "pydra-1")).exists():
+        pytest.skip("needs Pydra 1.0, which `make test` installs")
+    mesh, environment = write_mesh(tmp_path / "patch", waves()), os.environ | {"PYTHONPATH": str(newer)}
+    asked = [sys.executable, "-c", "from importlib.metadata import version; print(version('pydra'))"]
+    assert subprocess.check_output(asked, env=environment, text=True).startswith("1.")
+    sulcflow("surface", mesh, tmp_path / "pydra", *QUICK, "--engine", "pydra", env=environment)
+    sulcflow("surface", mesh, tmp_path / "nipype", *QUICK)
+    assert results(tmp_path / "pydra") == results(tmp_path / "nipype")

@@ -36,7 +36,6 @@ def start(*words):
         text=True,
         start_new_session=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a shell ignores it in background jobs
-,
     )
 
 

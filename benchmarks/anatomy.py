@@ -1,0 +1,185 @@
+"""The shipped model on brains that it has not seen:  python benchmarks/anatomy.py DATA [PART ...]"""
+
+import json
+import sys
+import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+
+from common import cost_of, run_parts, show
+
+# isort: split
+import nibabel as nib
+import numpy as np
+import pandas as pd
+from brains import decimated, freesurfer_people, parcels_of, surfaces_of
+from scipy.spatial import KDTree
+
+from sulcflow.hemisphere import Registered, register
+from sulcflow.io.fsaverage import read_fsaverage
+from sulcflow.io.protocol import read_nomenclature
+from sulcflow.io.surfaces import read_mesh, read_surface
+from sulcflow.io.vertex_data import read_annotation
+from sulcflow.measures.accuracy import dice
+from sulcflow.measures.anatomy import Anatomy
+from sulcflow.measures.freesurfer_stats import AnatomicalStats
+from sulcflow.measures.naming import naming_f1, recognition
+from sulcflow.mesh import FastMarching, Surface, mean_curvature, sulcal_depth
+from sulcflow.plotting import load_results
+from sulcflow.skeleton import Skeleton
+
+DETECTIONS = ("paper", "independent", "joint", "boosted")
+AT_THE_WALL = ["entorhinal", "parahippocampal", "isthmuscingulate", "posteriorcingulate", "caudalanteriorcingulate"]
+AT_THE_WALL += ["rostralanteriorcingulate", "medialorbitofrontal", "lateralorbitofrontal", "insula", "lingual"]
+NOT_IN_DKT = ("bankssts", "frontalpole", "temporalpole")
+
+
+def _dice(surface: Surface, hemisphere: Registered, truth: np.ndarray, names: list[str], **options: str) -> pd.Series:
+    found = hemisphere.label(**options)
+    kept = ~np.isin(names, NOT_IN_DKT)[truth]
+    true = np.array([found.regions.index(name) if name in found.regions else 0 for name in names])[truth]
+    return pd.Series(dice(surface, found.labels * kept, true * kept, len(found.regions))[1:], found.regions[1:])
+
+
+def segmentations(data: Path) -> None:
+    folders = [folder for folder in freesurfer_people(data) for _ in "LR"]
+    with ProcessPoolExecutor() as pool:
+        scores = pd.DataFrame(pool.map(_score_segmentation, folders, "LR" * len(folders)))
+    for name in ("learned", "refined"):
+        regions = pd.DataFrame(scores[name].tolist()).mean()
+        show(f"DKT Dice, {name}", f"{regions.mean():.4f}; worst {regions.nsmallest(2).round(3).to_dict()}")
+    show("Destrieux Dice", f"{scores.destrieux.mean():.3f}; worst hemisphere {scores.destrieux.min():.3f}")
+    f1 = {name: pd.DataFrame(scores[name].tolist()) for name in DETECTIONS}
+    print(pd.DataFrame({name: own.mean() for name, own in f1.items()}).round(3).to_string())
+    for name, own in f1.items():
+        changed = f"; {scores[f'{name} changes'].mean():.1%} of the fundus renamed" if name != "paper" else ""
+        show(
+            f"F1 of all and of the first 16, {name}", f"{own.mean().mean():.4f}, {own.mean()[:16].mean():.4f}{changed}"
+        )
+    gain = (f1["joint"] - f1["independent"]).mean(axis=1).groupby(np.arange(len(folders)) // 2).mean()
+    show("Joint minus independent, over people", f"{gain.mean():.4f}, standard error {gain.sem():.4f}")
+    show(
+        "The central sulcus: unbroken, deepest at its end, in the insula",
+        f"{np.sum(scores.central.tolist(), 0)} of {len(scores)}",
+    )
+    print("Absent:", pd.Series(sum(scores.absent, [])).value_counts().to_dict())
+
+
+def _score_segmentation(folder: Path, side: str) -> dict[str, object]:
+    made, offset, fsaverage = surfaces_of(folder / "ribbon.mgz", side), 1000 * (side == "R"), read_fsaverage(side)
+    white, solver = made.white, FastMarching(made.white)
+    hemisphere = register(white)
+    hemisphere = replace(hemisphere, known_cortex=made.cortex[hemisphere.order])
+    dkt = parcels_of(folder / "aparc.DKTatlas+aseg.mgz", white, 1000 + offset)
+    destrieux, names = parcels_of(folder / "aparc.a2009s+aseg.mgz", white, 11100 + offset), fsaverage.destrieux.names
+    scores: dict[str, object] = {
+        name: _dice(white, hemisphere, dkt, list(fsaverage.desikan.names), labeling=name)
+        for name in ("learned", "refined")
+    }
+    posterior = fsaverage.classifier.posterior(hemisphere.registration.alignment, len(names))
+    carried = hemisphere.registration.mesh_on_grid.sample(posterior).argmax(1)[np.argsort(hemisphere.order)]
+    carried *= made.cortex & (carried != names.index("Medial_wall"))
+    scores["destrieux"] = np.nanmean(dice(white, carried, destrieux, len(names))[1:])
+    named = {}
+    for detection in DETECTIONS:
+        named[detection] = np.full(white.n_vertices, -1)
+        for index, sulcus in enumerate(hemisphere.sulci(detection=detection)):
+            for chain in sulcus.fundi:
+                named[detection][chain] = index
+        nomenclature = read_nomenclature()[: 16 if detection == "paper" else None]
+        scores[detection] = naming_f1(solver, named[detection], destrieux, names, nomenclature)
+        if detection != "paper":
+            scores[f"{detection} changes"] = np.sum(named[detection] != named["independent"]) / np.sum(
+                named[detection] >= 0
+            )
+    sulci = hemisphere.sulci()
+    central = sulci[0].vertices
+    deepest = hemisphere.fundi.depth[np.argsort(hemisphere.order)][central].argmax() / len(central)
+    is_in_insula = fsaverage.desikan.names.index("insula") in dkt[central]
+    scores["central"] = (not len(sulci[0].interruptions), deepest > 0.9, is_in_insula)
+    return scores | {"absent": [sulcus.name for sulcus in sulci if sulcus.missing]}
+
+
+def other_meshes(data: Path) -> None:
+    for name, mesh, annot in (
+        ("hcp", "hcp/R.white.32k_fs_LR.surf.gii", "hcp/R.aparc.32k_fs_LR.label.gii"),
+        ("subject1", "subjects/subject1/surf/lh.white", "subjects/subject1/label/lh.aparc.DKTatlas.annot"),
+    ):
+        surface = read_surface(data / mesh).surface
+        truth, names = read_annotation(data / annot, surface.n_vertices)
+        hemisphere = register(surface)
+        scores = _dice(surface, hemisphere, truth, [own.removeprefix("R_") for own in names])
+        show(f"Dice on {name}", f"{scores.mean():.3f}; worst {scores.nsmallest(1).round(2).to_dict()}")
+    coarse = decimated(surface, 32_000)
+    own = hemisphere.label().labels[KDTree(surface.vertices).query(coarse.vertices)[1]]
+    show(
+        "  with its own result when decimated",
+        f"{dice(coarse, register(coarse).label().labels, own, 32)[1:].mean():.3f}",
+    )
+
+    surface = read_surface(data / "brainvisa/hemi-L_white.surf.gii").surface
+    named, theirs = (
+        json.loads((data / name).read_text()) for name in ("brainvisa/hemi-L_sulci.json", "sulcus-names.json")
+    )
+    folds = {
+        name: [fold for key in own["brainvisa"] for fold in named.get(key, {}).get("bottom_xyz", [])]
+        for name, own in theirs["sulci"].items()
+    }
+    hemisphere, bottoms = register(surface), {name: np.concatenate(own) for name, own in folds.items() if own}
+    for detection in DETECTIONS:
+        sulci = hemisphere.sulci(detection=detection)
+        is_right = recognition({s.name: surface.vertices[np.concatenate(s.fundi)] for s in sulci if s.fundi}, bottoms)
+        show(f"Recognition on BrainVISA, {detection}", f"{np.concatenate(list(is_right.values())).mean():.1%}")
+        if detection == "joint":
+            print({name: round(float(own.mean()), 2) for name, own in is_right.items()})
+
+
+def freesurfer_folders(data: Path) -> None:
+    """Our tables beside FreeSurfer's regions, with no cortex.label; then our statistics beside its own."""
+    fast = data / "fastsurfer/OAS1_0001"
+    for folder, short, annot in (
+        (data / "subjects/subject1", "lh", "aparc.DKTatlas"),
+        (fast, "lh", "aparc.DKTatlas.mapped"),
+        (fast, "rh", "aparc.DKTatlas.mapped"),
+    ):
+        white, thickness = read_surface(folder / f"surf/{short}.white").surface, folder / f"surf/{short}.thickness"
+        truth, names = read_annotation(folder / f"label/{short}.{annot}.annot", white.n_vertices)
+        with tempfile.TemporaryDirectory() as out:
+            cost_of("surface", folder / f"surf/{short}.white", out, "--thickness", thickness, "--workflows", "scn")
+            results = load_results(out, f"{short}.white")
+            ours, sphere = (
+                results.table("scn").loc[AT_THE_WALL],
+                read_mesh(results.file("space-", "fsaverage", "_desc-reg_sphere.surf.gii")),
+            )
+        values, areas = nib.freesurfer.read_morph_data(thickness), white.vertex_areas
+        theirs = {name: truth == names.index(name) for name in AT_THE_WALL}
+        gaps = ours.thickness_mm - [np.average(values[own], weights=areas[own]) for own in theirs.values()]
+        show(
+            f"{folder.name} {short}: worst thickness at the wall",
+            f"{gaps[gaps.abs().idxmax()]:.2f} mm, {gaps.abs().idxmax()}",
+        )
+        show(
+            "  entorhinal and parahippocampal area",
+            str((ours.area_mm2 / [areas[own].sum() for own in theirs.values()] - 1)[:2].round(2).tolist()),
+        )
+        if folder == fast:
+            apart = np.linalg.norm(sphere.vertices - read_mesh(folder / f"surf/{short}.sphere.reg").vertices, axis=1)
+            show("  median distance from its sphere.reg", f"{np.median(apart[truth > 0]):.2f} mm")
+            _compare_stats(folder, short, white, values, truth, names)
+
+
+def _compare_stats(
+    folder: Path, short: str, white: Surface, thickness: np.ndarray, truth: np.ndarray, names: list[str]
+) -> None:
+    maps = (mean_curvature(white), sulcal_depth(white), truth > 0, truth > 0, Skeleton(()), Skeleton(()))
+    pial = read_surface(folder / f"surf/{short}.pial.T1").surface
+    stats = AnatomicalStats(Anatomy(white, *maps, pial=pial, given_thickness=thickness))
+    path = folder / f"stats/{short}.aparc.DKTatlas.mapped.stats"
+    theirs = pd.read_csv(path, sep=r"\s+", comment="#", header=None, index_col=0).iloc[:, :4]
+    ours = pd.DataFrame([stats.of(truth == names.index(name)) for name in theirs.index]).iloc[:, :4]
+    show("  worst difference from its stats file", str((ours / theirs.to_numpy() - 1).abs().max().round(3).to_dict()))
+
+
+if __name__ == "__main__":
+    run_parts([segmentations, other_meshes, freesurfer_folders], sys.argv[2:], Path(sys.argv[1]).resolve())

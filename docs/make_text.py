@@ -1,0 +1,78 @@
+"""Rewrite the parts of the manual that come from the code:  python docs/make_text.py
+
+Each stands between a comment that names it and `<!-- end -->`, so that the pages also read well unbuilt.
+"""
+
+import argparse
+import re
+from dataclasses import fields
+from pathlib import Path
+
+from sulcflow.cli import parser
+from sulcflow.io.manifest import DATA
+from sulcflow.io.protocol import read_nomenclature
+from sulcflow.io.text import read_json
+from sulcflow.measures import definitions
+from sulcflow.parameters import Parameters
+
+
+def parameters(method):
+    yield "Flag", "Default", "Meaning"
+    for spec in fields(Parameters):
+        if spec.metadata["method"] == method:
+            choices = f": {', '.join(spec.metadata['choices'])}" if "choices" in spec.metadata else ""
+            yield f"`--{spec.name.replace('_', '-')}`", spec.default, spec.metadata["help"] + choices
+
+
+def columns(table):
+    yield "Column", "Unit", "Definition"
+    yield from ((f"`{name}`", unit, text) for name, (text, unit) in getattr(definitions, table).items())
+
+
+def flags(command):
+    """A study's flags in full; for the other commands, only the names of those that a study has too."""
+    known = {_usage(action): action.help for action in parser.study_parser()._actions if command != "study"}
+    actions = [
+        own
+        for own in getattr(parser, f"{command}_parser")()._actions
+        if own.help != argparse.SUPPRESS and own.dest != "help"
+    ]
+    yield "Argument", "Meaning"
+    yield from ((_usage(own), own.help % vars(own)) for own in actions if known.get(_usage(own)) != own.help)
+    if shared := [
+        f"`{own.option_strings[0]}`" for own in actions if known.get(_usage(own)) == own.help and own.option_strings
+    ]:
+        yield ", ".join(shared), "as for a study"
+
+
+def _usage(action):
+    value = "" if action.nargs == 0 else ", ".join(action.choices or ()) or action.metavar or ""
+    return f"`{' '.join([*action.option_strings[:1], value, '...' * (action.nargs == '+')]).strip()}`"
+
+
+def sulci(_):
+    yield "Picture", "Name", "Definition"
+    for sulcus in read_nomenclature():
+        notes = " Healthy brains can lack it." * sulcus.variable
+        yield f"![](images/sulci/{sulcus.name}.jpg)", f"`{sulcus.name}`", sulcus.definition + notes
+
+
+def reliability(_):
+    yield "Table", "Column", "Median difference", "90th percentile", "ICC"
+    for table, measure, median, high, icc in read_json(DATA / "reliability.json")["measures"]:
+        yield table, f"`{measure}`", f"{median:.1%}", f"{high:.1%}", "n/a" if icc is None else f"{icc:.2f}"
+
+
+def refreshed(text):
+    def table(match):
+        makers = {maker.__name__: maker for maker in (parameters, columns, flags, sulci, reliability)}
+        header, *rows = ([str(cell).replace("|", "\\|") for cell in row] for row in makers[match[1]](match[2]))
+        lines = ["| " + " | ".join(row) + " |" for row in (header, ["---"] * len(header), *rows)]
+        return "\n".join([f"<!-- {match[1]}: {match[2]} -->", "", *lines, "", "<!-- end -->"])
+
+    return re.sub(r"<!-- (\w+): (\w+) -->.*?<!-- end -->", table, text, flags=re.DOTALL)
+
+
+if __name__ == "__main__":
+    for page in Path(__file__).parent.rglob("*.md"):
+        page.write_text(refreshed(page.read_text()))
