@@ -36,6 +36,7 @@ class Registered:
     Examples
     --------
     >>> from nilearn.datasets import fetch_surf_fsaverage
+    >>> from sulcflow.hemisphere import register
     >>> from sulcflow.io.surfaces import read_surface
     >>> hemisphere = register(read_surface(fetch_surf_fsaverage()["white_left"]).surface)
     >>> hemisphere.fits_well, hemisphere.sulci()[0].name

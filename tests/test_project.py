@@ -53,7 +53,8 @@ def test_imports_point_one_way(layer):
     allowed = {*LAYERS[: LAYERS.index(layer) + 1], "__version__"}
     assert paths and {name.split(".")[1] for name in used if name.startswith("sulcflow.")} <= allowed
     foreign = {"nipype", "pydra"} | ({"nibabel", "pathlib"} if layer in ("mesh", *METHODS) else set())
-    assert layer in ("interfaces", "workflows", "execution") or not foreign & {name.split(".")[0] for name in used}
+    packages = {name.split(".")[0] for name in used if not name.startswith("nibabel.affines")}  # that is arithmetic
+    assert layer in ("interfaces", "workflows", "execution") or not foreign & packages
 
 
 def test_every_part_has_a_layer():

@@ -105,6 +105,8 @@ def parcellate(
 
     Examples
     --------
+    >>> from sulcflow.gyri import Gyrus
+    >>> from sulcflow.mesh import FastMarching
     >>> from sulcflow.mesh.shapes import icosphere
     >>> ball = icosphere(3)
     >>> poles = {"north": ball.vertices[:, 2].argmax(keepdims=True), "south": ball.vertices[:, 2].argmin(keepdims=True)}

@@ -50,6 +50,8 @@ def read_curves(path: Path) -> list[dict[str, Any]]:
     Examples
     --------
     >>> import tempfile
+    >>> from pathlib import Path
+    >>> from sulcflow.io.curves import write_curves
     >>> path = write_curves(Path(tempfile.mkdtemp()) / "own.json", [{"name": "central", "vertices": [7, 9]}])
     >>> read_curves(path)[0]["vertices"]
     array([7, 9])

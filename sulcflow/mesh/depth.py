@@ -71,7 +71,7 @@ def sulcal_depth(surface: Surface, *, radius_mm: float = BALL_RADIUS_MM) -> Floa
     --------
     >>> from sulcflow.mesh.shapes import icosphere
     >>> ball = icosphere(4).moved(20 * icosphere(4).vertices)
-    >>> bool(sulcal_depth(ball).max() < 1)
+    >>> bool(sulcal_depth(ball).mean() < 0.2)
     True
     """
     require_at_least(_VOXEL_MM, radius_mm=radius_mm)

@@ -61,6 +61,7 @@ def find_scans(
     Examples
     --------
     >>> import tempfile
+    >>> from pathlib import Path
     >>> study = Path(tempfile.mkdtemp())
     >>> (study / "sub-01_ses-2_T1w" / "surf").mkdir(parents=True)
     >>> [scan.prefix for scan in find_scans(study)]

@@ -38,6 +38,7 @@ def init_subject_wf(
     Examples
     --------
     >>> import tempfile
+    >>> from pathlib import Path
     >>> from sulcflow.io.discovery import find_scans
     >>> from sulcflow.io.example import write_example_subject
     >>> folder = Path(tempfile.mkdtemp())

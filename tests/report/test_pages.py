@@ -147,7 +147,7 @@ def test_a_rejected_sulcus_leaves_the_group_table(study, page, tmp_path):
     page.keyboard.press("r")
     page.keyboard.press("a")
     sulcflow(study / "in", out, "group", "--ratings", save(page, tmp_path))
-    table = {row["hemi"]: row for row in rows(out / "group/sulci.tsv") if row["name"] == "olfactory"}
+    table = {row["hemi"]: row for row in rows(out / "group/desc-sulci_morph.tsv") if row["name"] == "olfactory"}
     assert "wrong fold" in table[rejected]["notes"]
     assert [side for side, row in table.items() if row["length_mm"] == "n/a"] == [rejected]
     page.locator(".tile a").first.click()

@@ -62,7 +62,7 @@ def test_long_wide_and_asymmetry_tables(cohort):
     assert read_json(folder / "desc-sulciwide_morph.json")["central_length_mm"]["Units"] == "mm"
     assert "missing: sub-003_L, sub-9" in done.stderr
     maps = nib.load(folder / "hemi-L_desc-sulci_map.shape.gii").darrays
-    assert len(maps) == 16 and maps[0].meta["Name"] == "central" and set(maps[0].data) == {0, 1}
+    assert len(maps) == 37 and maps[0].meta["Name"] == "central" and set(maps[0].data) == {0, 1}
 
 
 @pytest.mark.parametrize(
