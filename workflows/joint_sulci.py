@@ -1,4 +1,4 @@
-"""The 16 named sulci of one hemisphere.
+"""The named sulci of one hemisphere.
 
 Usage: python joint_sulci.py WHITE_SURFACE OUT
 The files go to OUT/results.

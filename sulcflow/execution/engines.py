@@ -17,13 +17,15 @@ from sulcflow.study.layout import node_name
 from sulcflow.workflows.subject import init_job_wf
 
 OnStep = Callable[[str], None]
+_MOST_BRANCHES = 3  # of a hemisphere's graph that are worth running side by side
 
 
 def run_job(
     job: Job, *, engine: str, work_dir: Path, logs: Path, threads: int, on_step: OnStep, drop_work: bool = False
 ) -> None:
     workflow = init_job_wf(job, work_dir=work_dir, threads=threads)
-    if not (graph := logs / f"graph-{'volume' if job.workflows == ['medial'] else 'hemisphere'}.dot").exists():
+    is_volume = job.workflows == ["medial"]  # its one costly step uses the threads itself
+    if not (graph := logs / f"graph-{'volume' if is_volume else 'hemisphere'}.dot").exists():
         write_graph(workflow, graph)
     cache = work_dir / node_name(job.destination.prefix)
     cache.mkdir(parents=True, exist_ok=True)
@@ -33,7 +35,7 @@ def run_job(
 
             run_on_pydra(workflow, cache / "pydra", workers=threads)
         else:
-            run_on_nipype(workflow, logs=logs, on_step=on_step)
+            run_on_nipype(workflow, logs=logs, on_step=on_step, nprocs=1 if is_volume else min(threads, _MOST_BRANCHES))
         if drop_work:
             for step in filter(Path.is_dir, cache.iterdir()):
                 shutil.rmtree(step)

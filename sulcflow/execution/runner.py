@@ -87,7 +87,7 @@ def run_jobs(jobs: Sequence[Job], run: Run) -> Iterator[Event]:
     """Each job gets a process of its own, as soon as a core and enough memory are free."""
     workers: Workers[Job] = Workers()
     unfinished = Counter(job.destination.page for job in jobs)
-    threads = min(max(run.nprocs // max(len(jobs), 1), 1), run.most_threads or run.nprocs)
+    threads = cores_per_job([job.memory_gb for job in jobs], run)
 
     def finish(event: Event) -> Event:
         unfinished[event.job.destination.page] -= 1
@@ -109,6 +109,14 @@ def run_jobs(jobs: Sequence[Job], run: Run) -> Iterator[Event]:
         yield from wait_until(lambda: False)
     finally:
         workers.kill()
+
+
+def cores_per_job(memories_gb: Sequence[float], run: Run) -> int:
+    """Cores are spare only if every job has one. Each further process of a job needs that job's memory again."""
+    if not memories_gb:
+        return 1
+    affordable = run.nprocs if run.mem_gb is None else int(run.mem_gb / sum(memories_gb))
+    return max(min(run.nprocs // len(memories_gb), affordable, run.most_threads or run.nprocs), 1)
 
 
 def settle(job: Job) -> Event | None:

@@ -60,13 +60,22 @@ class Inputs(BaseInterfaceInputSpec):
     code_digest = text("makes the cache notice changed code")
 
     def get_hashval(self, hash_method: str | None = None) -> tuple[Any, str]:
-        """Also covers the files in which a GIFTI keeps its data."""
-        items, digest = super().get_hashval(hash_method)
-        paths = [
-            Path(value) for value in self.trait_get().values() if isinstance(value, str) and value.endswith(".gii")
+        """Always by content. Nipype's own reads each file twice, and misses the data that a GIFTI keeps beside it."""
+        items = [
+            (name, value if self.trait(name).hash_files is False else _by_content(value))
+            for name, value in sorted(self.trait_get().items())
+            if isdefined(value) and not self.trait(name).nohash
         ]
-        data = "".join(sha256(other) for path in paths for other in external_files(path))
-        return items, hashlib.md5((digest + data).encode()).hexdigest() if data else digest
+        return items, hashlib.sha256(str(items).encode(errors="surrogateescape")).hexdigest()[:32]
+
+
+def _by_content(value: Any) -> Any:
+    """With digests in place of the names of files."""
+    if isinstance(value, list | tuple):
+        return list(map(_by_content, value))
+    if isinstance(value, str) and os.path.isfile(value):
+        return [sha256(path) for path in (Path(value), *external_files(Path(value)))]
+    return value
 
 
 class MeshInputs(Inputs):

@@ -7,8 +7,9 @@ _STRAIGHT = "Straight distance from the fundus to the hull, which is the white s
 _GEODESIC = "Distance along the white surface from the fundus to the hull, like Mindboggle's geodesic depth."
 _WIDTH = "Chord between the pial banks that meets both at the same angle, found by casting rays up to 25 mm."
 _PITS = (
-    "Sulcal pits, by a watershed of the depth smoothed at 4 mm, below 5 mm. A basin joins a deeper one if its ridge is "
-    "under 2.5 mm and it has under 30 mm^2 or lies within 15 mm (Im et al. 2010; brain-slam floods another depth)."
+    "Sulcal pits, by a watershed of the depth smoothed at 2.5 mm, below 4 mm. A basin joins a deeper one if its "
+    "ridge is under 2.5 mm and it has under 30 mm^2 or lies within 15 mm (Im et al. 2010; brain-slam floods another "
+    "depth)."
 )
 
 # column: (description, unit)
@@ -32,7 +33,11 @@ SULCI = {
     ),
     "thickness_mm": (f"Cortical thickness over the banks. {_AREA_WEIGHTED} {_THICKNESS}", "mm"),
     "interruptions": ("Stretches of the main line that leave the sulcal region and come within 5 mm of the hull.", ""),
-    "branches": ("Parts of its own fundi that leave the main line and get 8 mm away from it.", ""),
+    "branches": (
+        "Parts of its own fundi that leave the main line and get 10 mm to its side while they are still 4 mm deep. "
+        "A furrow that only climbs a bank is none.",
+        "",
+    ),
     "pits": (f"{_PITS} Those that lie in this sulcus.", ""),
     "confidence": (
         "The expected share of its fundus that keeps its name in another reconstruction of the same brain. For the "

@@ -8,8 +8,9 @@ from sulcflow.arrays import Floats, Ints, Mask, norm
 from sulcflow.mesh.smoothing import smooth
 from sulcflow.mesh.surface import Surface
 
-SMOOTHING_MM = 4.0  # a standard deviation; Im et al. use 10 mm at half maximum
-LEAST_DEPTH_MM = 5.0
+# A standard deviation. At the 4.2 mm of Im et al., a quarter of the pits are lost, and the rest repeat no better.
+SMOOTHING_MM = 2.5
+LEAST_DEPTH_MM = 4.0
 LEAST_RIDGE_MM, LEAST_AREA_MM2, LEAST_DISTANCE_MM = 2.5, 30.0, 15.0
 
 

@@ -1,6 +1,7 @@
 """Measure each named sulcus on its own fold."""
 
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import networkx as nx
@@ -15,7 +16,7 @@ from sulcflow.mesh.chains import CURVE_POINTS, arc_length, length_of, resample, 
 from sulcflow.space.grid import STANDARD_AREA_MM2
 from sulcflow.sulci.tracing import ABSENT, Sulcus
 
-BRANCH_REACH_MM = 8.0
+_BRANCH_REACH_MM, _LEAST_BRANCH_DEPTH_MM = 10.0, 4.0  # a side branch gets this far aside while it is this deep
 _LEAST_COVERAGE = 0.1  # of the banks, below which a width would describe only a corner of the fold
 _PROFILE_WINDOW_MM = 2.5  # to either side of a point of the width's profile
 _PIT_REACH_MM = 5.0  # from a pit that lies on a buried gyrus to the banks that it belongs to
@@ -149,15 +150,15 @@ def _thickness(anatomy: Anatomy, sulcus: Sulcus, first_bank: str | None) -> Row:
 
 
 def count_side_branches(anatomy: Anatomy, sulcus: Sulcus) -> int:
-    """Parts of its own fundi that leave the main line and get at least ``BRANCH_REACH_MM`` away from it."""
-    away = anatomy.solver.march(sulcus.vertices, max_distance=BRANCH_REACH_MM).distance
+    """Parts of its own fundi that leave the main line and cut into a gyrus. A furrow up a bank only climbs."""
     on_line = set(sulcus.vertices.tolist())
-    edges = {
-        (a, b)
-        for chain in sulcus.fundi
-        for a, b in zip(chain.tolist(), chain[1:].tolist(), strict=False)
-        if not {a, b} <= on_line
-    }
-    graph = nx.Graph((a, b) for a, b in edges if not {a, b} & on_line)
-    roots = {vertex for edge in edges if set(edge) & on_line for vertex in edge}
-    return sum(bool(part & roots) and bool(np.isinf(away[list(part)]).any()) for part in nx.connected_components(graph))
+    edges = [edge for chain in sulcus.fundi for edge in pairwise(chain.tolist()) if not set(edge) <= on_line]
+    graph = nx.Graph(edge for edge in edges if on_line.isdisjoint(edge))
+    roots = {vertex for edge in edges if not on_line.isdisjoint(edge) for vertex in edge}
+    line, count = KDTree(anatomy.white.vertices[sulcus.vertices]), 0
+    for part in (list(part) for part in nx.connected_components(graph) if part & roots):
+        gap, nearest = line.query(anatomy.white.vertices[part])
+        climb = anatomy.depth[sulcus.vertices[nearest]] - anatomy.depth[part]
+        is_aside = gap**2 - climb**2 >= _BRANCH_REACH_MM**2
+        count += bool(np.any(is_aside & (anatomy.depth[part] >= _LEAST_BRANCH_DEPTH_MM)))
+    return count

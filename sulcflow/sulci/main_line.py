@@ -11,7 +11,7 @@ from sulcflow.arrays import Floats, Ints, kernel, norm
 from sulcflow.mesh.chains import tighten
 from sulcflow.sulci.fundi import Fundi
 
-_BRIDGE_REACH_MM = 14.0  # from a fundus, so the widest gap that is bridged is twice that
+_BRIDGE_REACH_MM = 22.0  # from a fundus; the way over a gyrus, from fundus to fundus, is up to twice that
 # The cost of a mm off the sulcus's own fundus, in mm along it.
 _CONCAVE_COST, _CONVEX_COST = 3.0, 6.0
 # What a candidate earns: for each mm between its ends, for each mm along a fundus of the mean depth, and off it.

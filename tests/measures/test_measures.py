@@ -19,7 +19,8 @@ from sulcflow.mesh import FastMarching, mean_curvature, sulcal_depth
 from sulcflow.mesh.chains import smooth_points
 from sulcflow.mesh.shapes import subdivide
 from sulcflow.skeleton import Skeleton
-from sulcflow.sulci.tracing import Sulcus
+from sulcflow.sulci.fundi import find_fundi
+from sulcflow.sulci.tracing import Sulcus, assemble
 
 
 def anatomy_of(white, sulcal=None, pial=None, skeleton=()):
@@ -105,16 +106,16 @@ def test_the_width_of_a_v_at_any_opening(degrees):
     np.testing.assert_allclose(measure_gaps(fold, chosen).width, 2 * np.abs(fold.vertices[chosen, 0]), rtol=0.05)
 
 
-def test_only_a_sulcuss_own_long_side_branches_count():
-    white = sheet()
-    x, y, _ = white.vertices.T
-    trunk, long, short = (np.flatnonzero(own) for own in (x == 0, (y == 5) & (x >= 0), (y == -9) & (x >= 0) & (x < 5)))
-    anatomy = anatomy_of(white, skeleton=(trunk, long, short))
-    counts = [
-        count_side_branches(anatomy, Sulcus("s", trunk, white.vertices[trunk], fundi=fundi))
-        for fundi in ((trunk,), (trunk, short), (trunk, long, short))
-    ]
-    assert counts == [0, 0, 1]
+@pytest.mark.parametrize(("side_mm", "branches"), [(0, 0), (5, 0), (22, 1)], ids=["plain", "furrow", "branched"])
+def test_only_a_fold_that_cuts_into_the_gyrus_is_a_side_branch(side_mm, branches):
+    def height(x, y):
+        trunk, side = np.hypot(x, (np.abs(y) - 30).clip(0)), np.hypot(y, x - x.clip(0, side_mm))
+        return -14 * np.exp(-((np.minimum(trunk, side) / 4) ** 2))
+
+    white = sheet(height, size=(80, 90), step=0.7)
+    fundi = find_fundi(FastMarching(white), sulcal_depth(white), np.ones(white.n_vertices, dtype=bool))
+    sulcus = assemble(fundi, "s", np.flatnonzero(fundi.over_fundus @ fundi.depth > 2), np.array([0, 1.0, 0]))
+    assert count_side_branches(anatomy_of(white), sulcus) == branches
 
 
 @pytest.mark.parametrize(("ridge_mm", "places"), [(0, [0]), (9, [-20, 20])])

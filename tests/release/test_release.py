@@ -66,7 +66,10 @@ def test_a_stored_output_folder_reaches_the_group_tables(tmp_path):
     for path in (HERE / "stored").iterdir():
         (anat / path.name).write_text(path.read_text().replace("@IN@", str(tmp_path / "in")))
     sulcflow(tmp_path / "in", tmp_path / "out", "group")
-    stored, gathered = rows(anat / "sub-demo_hemi-L_desc-sulci_morph.tsv"), rows(tmp_path / "out/group/desc-sulci_morph.tsv")
+    stored, gathered = (
+        rows(anat / "sub-demo_hemi-L_desc-sulci_morph.tsv"),
+        rows(tmp_path / "out/group/desc-sulci_morph.tsv"),
+    )
     assert len(stored) == 16 and all(old.items() <= new.items() for old, new in zip(stored, gathered, strict=True))
     path = anat / "sub-demo_hemi-L_desc-sulci_curves.json"
     assert {own["name"]: own["vertices"].tolist() for own in read_curves(path)} == {

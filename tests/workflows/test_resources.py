@@ -3,6 +3,7 @@ import pytest
 from sulcflow.execution import resources
 from sulcflow.execution.cluster import resource_requests
 from sulcflow.execution.nipype_internals import executable_graph, flat_graph
+from sulcflow.execution.runner import cores_per_job, start_run
 from sulcflow.workflows import init_hemisphere_wf
 
 
@@ -37,3 +38,12 @@ def test_nipypes_private_graphs_are_as_we_expect():
     assert len(flat_graph(workflow)) == len(workflow.list_node_names())
     steps = {node.name: node for node in executable_graph(workflow)}
     assert "inputnode" not in steps and steps["describe_shape"].mem_gb > 0.5
+
+
+@pytest.mark.parametrize(
+    ("jobs", "limits", "cores"),
+    [(2, {}, 4), (20, {}, 1), (2, {"mem_gb": 4.5}, 2), (2, {"mem_gb": 0.5}, 1), (1, {"most_threads": 3}, 3)],
+)
+def test_spare_cores_are_shared_within_the_limits(tmp_path, jobs, limits, cores):
+    run = start_run(tmp_path, "sulcflow", nprocs=8, **limits)
+    assert cores_per_job([1.0] * jobs, run) == cores
