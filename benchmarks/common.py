@@ -43,9 +43,8 @@ def cost_of(*words: object, **options: Any) -> Cost:
 
 
 def megabytes(*folders: Path) -> float:
-    return (
-        sum(path.stat().st_size for folder in folders for path in (folder, *folder.rglob("*")) if path.is_file()) / 1e6
-    )
+    paths = (path for folder in folders for path in (folder, *folder.rglob("*")))
+    return sum(path.stat().st_size for path in paths if path.is_file() and not path.is_symlink()) / 1e6
 
 
 def show(what: str, value: str) -> None:

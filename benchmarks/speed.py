@@ -4,6 +4,7 @@ import os
 import re
 import sys
 import tempfile
+from functools import cache
 from pathlib import Path
 
 from common import compare, cost_of, megabytes, run_parts, show, timed
@@ -22,11 +23,21 @@ from sulcflow.hemisphere import register
 from sulcflow.io.definitions import read_gyri
 from sulcflow.io.manifest import DEFAULT_GYRI
 from sulcflow.io.surfaces import read_surface
+from sulcflow.io.volumes import read_segmentation
 from sulcflow.mesh import FastMarching, Surface, mean_curvature
 from sulcflow.mesh.shapes import subdivide
+from sulcflow.plotting import load_results
+from sulcflow.reconstruct.surfaces import reconstruct
+from sulcflow.reconstruct.tissues import hemisphere_tissues, recognise
 from sulcflow.skeleton import extract_skeleton, segment_folds
 
 WHITE, PIAL = "subjects/S1/surf/lh.white", "subjects/S1/surf/lh.pial"
+RIBBON = "volumes/bert.ribbon.mgz"
+STAGES = {
+    "registration to fsaverage": ("register_to_fsaverage", "carry_atlases", "export_fsaverage"),
+    "naming the sulci": ("detect_sulci",),
+    "all measures": ("measure_hemisphere", "score_quality"),
+}
 
 
 def geodesics(data: Path, scratch: Path) -> None:
@@ -54,54 +65,57 @@ def geodesics(data: Path, scratch: Path) -> None:
     sulci, cortex = {sulcus.name: sulcus.vertices for sulcus in hemisphere.sulci()}, hemisphere.label().labels > 0
     seconds = timed(lambda: parcellate(solver, sulci, read_gyri(DEFAULT_GYRI), cortex=cortex), 3)[0]
     compare("Gyri", seconds, set_up + query, "potpourri3d's set-up and query")
-    for workflow, flags in (("skeleton", ("--medial-wall", "include")), ("scn", ())):
-        cost = cost_of("surface", data / WHITE, scratch / workflow, "--workflows", workflow, *flags)
-        show(f"The command with --workflows {workflow} {' '.join(flags)}", f"{cost.seconds:.1f} s, {cost.gb:.2f} GB")
 
 
 def pipeline(data: Path, scratch: Path) -> None:
     cost_of("demo", scratch / "warm")
     words = ("surface", data / WHITE, scratch / "one", "--pial", data / PIAL, "--nprocs", 1)
     whole, again = cost_of(*words), cost_of(*words)
-    peer = _cat_surf_seconds(read_surface(data / WHITE).surface)
+    peer = _cat_surf_seconds(data / WHITE)
     log = "".join(path.read_text() for path in scratch.glob("one/logs/*/sulcflow.log"))
     steps = {name: float(seconds) for name, seconds in re.findall(r'Finished "(\w+)", elapsed time ([\d.e-]+)s', log)}
     for name, seconds in (*steps.items(), ("imports, Nipype and the page", whole.seconds - sum(steps.values()))):
-        if seconds >= 0.1:
+        if seconds >= 0.3:
             show(f"  {name}", f"{seconds:.1f} s")
-    labelling = sum(
-        steps[name]
-        for name in ("load_surface", "describe_shape", "register_to_template", "estimate_regions", "label_regions")
-    )
-    for what, seconds in (
-        ("White surface to labels", labelling),
-        ("Sulci", steps["detect_sulci"]),
-        ("The whole command", whole.seconds),
-    ):
-        compare(what, seconds, peer, "cat-surf")
-    show("Its peak memory", f"{whole.gb:.2f} GB")
+    compare(f"The whole command, {whole.gb:.2f} GB", whole.seconds, peer, "cat-surf")
+    for what, names in STAGES.items():
+        compare(f"  {what}", sum(steps[name] for name in names), peer, "cat-surf")
     compare("An unchanged rerun", again.seconds, whole.seconds, "the first run")
+
+    central = load_results(scratch / "one", "lh.white").curves("sulci")[0]["vertices"]
+    (scratch / "fix.tsv").write_text(f"sulcus\trole\tvertex\ncentral\tend\t{central[-10]}\n")
+    corrected = cost_of(*words, "--corrections", scratch / "fix.tsv")
+    compare("A rerun after one correction", corrected.seconds, whole.seconds, "the first run")
+    spare = cost_of("surface", data / WHITE, scratch / "two", "--pial", data / PIAL, "--nprocs", 2)
+    compare("The same hemisphere on two cores", spare.seconds, whole.seconds, "one core")
+    skeleton = cost_of("surface", data / WHITE, scratch / "skeleton", "--workflows", "skeleton", "--nprocs", 1)
+    compare("--workflows skeleton with no cortex.label", skeleton.seconds, peer, "cat-surf")
+
+
+def segmentation(data: Path, scratch: Path) -> None:
+    volume = read_segmentation(data / RIBBON)
+    labels, affine = volume.labels, volume.grid.affine
+    peer = timed(lambda: ndimage.distance_transform_edt(labels != 2, return_indices=True), 2)[0]
+    seconds = timed(lambda: reconstruct(hemisphere_tissues(labels, affine, recognise(labels, affine), "L")), 2)[0]
+    compare("Both surfaces of one hemisphere", seconds, peer, "scipy's distance transform")
+    cost = cost_of("segmentation", data / RIBBON, scratch / "segmentation", "--nprocs", 2)
+    compare(f"Both hemispheres, two cores, {cost.gb:.2f} GB", cost.seconds, _cat_surf_seconds(data / WHITE), "cat-surf")
+    _show_disk(scratch / "segmentation")
 
 
 def two_cores(data: Path, scratch: Path) -> None:
-    one, two = (
-        cost_of(data / "subjects", scratch / f"n{n}", "participant", "--participant-label", "S1", "--nprocs", n)
-        for n in (1, 2)
-    )
-    show(
-        "Two hemispheres on two cores",
-        f"{two.seconds:.1f} s, {one.seconds / two.seconds:.2f} times as fast as on one ({one.seconds:.1f} s)",
-    )
-    work = megabytes(scratch / "n2/work")
-    show(
-        "Disk per subject",
-        f"outputs {megabytes(scratch / 'n2') - work:.0f} MB, work folder {work:.0f} MB, page "
-        f"{megabytes(scratch / 'n2/sub-S1.html'):.1f} MB",
-    )
+    cost = cost_of(data / "subjects", scratch / "study", "participant", "--participant-label", "S1", "--nprocs", 2)
+    show("Two hemispheres on two cores", f"{cost.seconds:.1f} s")
+    _show_disk(scratch / "study")
+
+
+def _show_disk(out: Path) -> None:
+    work, page = megabytes(out / "work"), megabytes(*out.glob("*.html"))
+    show("  on disk", f"outputs {megabytes(out) - work:.0f} MB, work folder {work:.0f} MB, page {page:.1f} MB")
 
 
 def medial(data: Path, scratch: Path) -> None:
-    path = data / "volumes/bert.ribbon.mgz"
+    path = data / RIBBON
     mask = np.isin(np.asarray(nib.load(path).dataobj), (2, 41))
     peer = timed(lambda: ndimage.distance_transform_edt(~mask, return_indices=True), 2)[0]
     nib.Nifti1Image(mask[100:130, 90:120, 90:120].astype(np.uint8), np.eye(4)).to_filename(scratch / "warm.nii")
@@ -114,13 +128,17 @@ def start_up(data: Path, scratch: Path) -> None:
     show("--help", f"{cost_of('--help').seconds:.2f} s")
     environment = os.environ | {"NUMBA_CACHE_DIR": str(scratch / "kernels")}
     mesh = fetch_surf_fsaverage("fsaverage5")["white_left"]
-    cold, warm = (cost_of("surface", mesh, scratch / name, env=environment).seconds for name in ("cold", "compiled"))
+    cold, warm = (
+        cost_of("surface", mesh, scratch / name, "--nprocs", 1, env=environment).seconds
+        for name in ("cold", "compiled")
+    )
     show("Compiling the kernels of the four default workflows", f"{cold - warm:.1f} s")
 
 
-def _cat_surf_seconds(surface: Surface) -> float:
+@cache
+def _cat_surf_seconds(path: Path) -> float:
     """Its sphere and its demons, to fsaverage5 subdivided to the size of fsaverage6."""
-    files = fetch_surf_fsaverage("fsaverage5")
+    surface, files = read_surface(path).surface, fetch_surf_fsaverage("fsaverage5")
     white, sphere = (subdivide(read_surface(Path(files[f"{kind}_left"])).surface) for kind in ("white", "sphere"))
     source, target = ((own.vertices.copy(), own.faces.copy()) for own in (surface, white))
     ball = (100 * sphere.vertices / np.linalg.norm(sphere.vertices, axis=1, keepdims=True), target[1])
@@ -130,5 +148,8 @@ def _cat_surf_seconds(surface: Surface) -> float:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         run_parts(
-            [start_up, pipeline, geodesics, two_cores, medial], sys.argv[2:], Path(sys.argv[1]).resolve(), Path(folder)
+            [start_up, pipeline, segmentation, geodesics, two_cores, medial],
+            sys.argv[2:],
+            Path(sys.argv[1]).resolve(),
+            Path(folder),
         )

@@ -1,4 +1,7 @@
-"""Redraw the manual's pictures from nilearn's fsaverage5:  python docs/make_pictures.py"""
+"""Redraw the manual's pictures:  python docs/make_pictures.py STUDY
+
+STUDY is the folder `miccai` that `make reliability` leaves. The medial skeleton is that of nilearn's fsaverage5.
+"""
 
 import re
 import subprocess
@@ -8,50 +11,57 @@ from pathlib import Path
 
 import nibabel as nib
 import numpy as np
+from nilearn.datasets import fetch_surf_fsaverage
 from PIL import Image
 from scipy import ndimage
 
-from sulcflow.io.example import write_example_subject
 from sulcflow.io.surfaces import read_surface
-from sulcflow.mesh import smooth
-from sulcflow.mesh.shapes import subdivide
 from sulcflow.mesh.voxels import VoxelGrid, dense_samples
+from sulcflow.plotting import load_results
+from sulcflow.report.tiles import TILE_HEIGHT, TILE_WIDTH, TILES_PER_ROW
 
-DOCS = Path(__file__).resolve().parent
-
-
-def run(*words):
-    subprocess.run([sys.executable, *words], cwd=folder, check=True)
+DOCS, STUDY = Path(__file__).resolve().parent, Path(sys.argv[1]).resolve()
+SCAN = "sub-OAS10101_ses-1003"
 
 
 def keep(path, name):
-    Image.open(path).convert("RGB").quantize(255, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
-        DOCS / "images" / f"{name}.png", optimize=True
-    )
+    picture = Image.open(path).convert("RGB").quantize(255, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    picture.save(DOCS / "images" / f"{name}.png", optimize=True)
 
 
-with tempfile.TemporaryDirectory() as scratch:
-    folder, random = Path(scratch), np.random.default_rng(0)
-    white = read_surface(write_example_subject(folder / "example") / "surf/lh.white").surface
-    fine = subdivide(subdivide(white))
-    nib.freesurfer.write_geometry(folder / "lh.white", smooth(fine, fine.vertices, 1.0), fine.faces)
-    run("-m", "sulcflow", "surface", "lh.white", "single")
+def draw_person():
+    results = load_results(STUDY / "out", SCAN, "L")
+    for name in ("sulci", "scn", "gyri", "skeleton"):
+        keep(results.file("desc-", name, "_figure.png"), name)
+    tiles = Image.open(results.file("desc-", "sulci", "_tiles.jpg"))
+    (DOCS / "images/sulci").mkdir(exist_ok=True)
+    for number, name in enumerate(results.table("sulci").index):
+        row, column = divmod(number, TILES_PER_ROW)
+        left, top = column * TILE_WIDTH, row * TILE_HEIGHT
+        tiles.crop((left, top, left + TILE_WIDTH, top + TILE_HEIGHT)).save(
+            DOCS / f"images/sulci/{name}.jpg", quality=88
+        )
 
+
+def draw_medial_skeleton(folder):
+    white = read_surface(fetch_surf_fsaverage()["white_left"]).surface
     grid = VoxelGrid.around(white.vertices, 1.0, margin_mm=3)
     mask = ndimage.binary_erosion(ndimage.binary_fill_holes(grid.mark(dense_samples(white, 0.4)[0])))
     nib.Nifti1Image(mask.astype(np.uint8), np.eye(4)).to_filename(folder / "mask.nii")
-    run("-m", "sulcflow", "volume", "mask.nii", "single")
-    for path in folder.glob("single/*_figure.png"):
+    subprocess.run([sys.executable, "-m", "sulcflow", "volume", "mask.nii", "medial"], cwd=folder, check=True)
+    for path in folder.glob("medial/*_figure.png"):
         keep(path, re.findall(r"desc-(\w+)_figure", path.name)[0])
 
-    rows = ["participant_id\tgroup"]
-    for number, (group, blur_mm) in enumerate([("control", 0.5), ("patient", 2.5)] * 2):
-        (folder / f"subjects/{number}/surf").mkdir(parents=True)
-        points = smooth(white, white.vertices, blur_mm) * random.normal(1, 0.03, 3)
-        nib.freesurfer.write_geometry(folder / f"subjects/{number}/surf/lh.white", points, white.faces)
-        rows.append(f"{number}\t{group}")
-    (folder / "subjects/participants.tsv").write_text("\n".join(rows))
-    for level in ("participant", "group"):
-        run("-m", "sulcflow", "subjects", "out", level)
-    run("-c", re.findall(r"```python\n(.*?)```", (DOCS / "tutorial.md").read_text(), re.DOTALL)[0])
-    keep(folder / "depth.png", "depth")
+
+def draw_tutorial(folder):
+    (folder / "out").symlink_to(STUDY / "out")
+    code = "\n".join(re.findall(r"```python\n(.*?)```", (DOCS / "tutorial.md").read_text(), re.DOTALL))
+    subprocess.run([sys.executable, "-c", code], cwd=folder, check=True)
+    for name in ("width", "widening"):
+        keep(folder / f"{name}.png", name)
+
+
+with tempfile.TemporaryDirectory() as scratch:
+    draw_person()
+    draw_tutorial(Path(scratch))
+    draw_medial_skeleton(Path(scratch))
