@@ -23,6 +23,7 @@ _COARSE: dict[str, Any] = {"iterations": 24, "fluid_mm": 8.0, "elastic_mm": 2.2}
 _FINE: dict[str, Any] = {"iterations": 8, "fluid_mm": 4.0, "elastic_mm": 1.5}
 _PATCH_LEVEL, _PATCH_POINTS, _PATCH_MM = 3, 115, 12.0
 _RIDGE = 0.8
+_STEPS_PER_DEVIATION = 8  # at least, of each channel between the atlases
 _MOST_ATLASES = 24  # the most similar ones; each costs a registration
 
 
@@ -37,6 +38,12 @@ class Atlases:
 
     def only(self, chosen: Ints) -> "Atlases":
         return replace(self, images=self.images[chosen], labels=self.labels[chosen], voters=self.voters[chosen])
+
+    def rounded(self) -> "Atlases":
+        """With images that take a third less room in a model's file. A power of two keeps each step exact."""
+        images = self.images.astype(np.float32)
+        steps = 2 ** np.floor(np.log2(images.std(0).mean(0) / _STEPS_PER_DEVIATION + 1e-6))
+        return replace(self, images=(np.rint(images / steps) * steps).astype(np.float16))
 
 
 def collect_atlases(alignments: Sequence[Alignment], labels: Ints, warps: Floats) -> Atlases:

@@ -141,7 +141,8 @@ def train_labeling(
     at_landmarks = np.array([sample(a.features[:, CURVATURES], points) for a, points in pairs])
     appearance = learn_appearance(at_landmarks, np.concatenate([a.features[::16, CURVATURES] for a in alignments]))
     rigid = learn_shape_model(unit(np.array([sample(a.warp, points) for a, points in pairs])))
-    model = LabelModel(tuple(regions), atlases, refiner, network, appearance, rigid, learn_shape_model(landmarks))
+    registered = learn_shape_model(landmarks)
+    model = LabelModel(tuple(regions), atlases.rounded(), refiner, network, appearance, rigid, registered)
     return model, np.array(unseen)
 
 
