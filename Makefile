@@ -28,6 +28,8 @@ docs: $(VENV)/.installed-docs
 bench: need-data $(VENV)/.installed-bench
 	$(BIN)/python benchmarks/speed.py "$(DATA)"
 	$(BIN)/python benchmarks/scale.py "$(DATA)"
+	$(BIN)/pip install --quiet --no-deps --ignore-requires-python "brain-slam>=0.1.3"
+	$(BIN)/python benchmarks/pits.py "$(DATA)"
 
 accuracy: need-data $(VENV)/.installed-bench
 	$(BIN)/sulcflow evaluate "$(DATA)/dkt" build/evaluation --annot DKT31

@@ -147,7 +147,7 @@ def test_from_freesurfersource_to_a_datasink_past_a_bad_subject(study, tmp_path)
     (tmp_path / "in/bad/surf").mkdir(parents=True)
     (tmp_path / "in/bad/surf/lh.white").write_text("no surface")
     words = [sys.executable, ROOT / "workflows/study.py", "in", "out", "bad", "good"]
-    assert subprocess.run(words, cwd=tmp_path, capture_output=True).returncode == 1
+    assert subprocess.run(words, cwd=tmp_path, capture_output=True, timeout=600).returncode == 1
     for name in ("hemi-L_desc-sulci_morph.tsv", "hemi-R_desc-scn_morph.tsv"):
         assert (tmp_path / "out/good" / name).read_text() == one(study / "out", f"*{name}").read_text()
     assert len(list(tmp_path.glob("out/good/*.annot"))) == len(list(tmp_path.glob("out/good/*.html"))) == 2

@@ -12,6 +12,7 @@ from nipype.interfaces.base import BaseInterfaceInputSpec, File, SimpleInterface
 from threadpoolctl import threadpool_limits
 
 from sulcflow.arrays import Values
+from sulcflow.errors import InputError
 from sulcflow.io.archive import load_record
 from sulcflow.io.files import sha256
 from sulcflow.io.fsaverage import read_fsaverage
@@ -136,6 +137,10 @@ class Step(SimpleInterface):
         self._warnings.extend(messages)
 
     def path(self, name: str) -> Path:
+        # A workflow's first file is not marked as mandatory: Nipype's own check leaves no result, for which MultiProc
+        # then waits for ever. FreeSurferSource gives no value for a file that a subject lacks.
+        if not self.has(name):
+            raise InputError(f"{type(self).__name__} got no {name}. Give it {self.inputs.trait(name).desc}.")
         return Path(getattr(self.inputs, name))
 
     def has(self, name: str) -> bool:

@@ -9,7 +9,7 @@ from nipype.interfaces.base import traits
 from scipy.spatial import KDTree
 
 from sulcflow.arrays import Values
-from sulcflow.interfaces.base import Inputs, Step, files, parameter, required
+from sulcflow.interfaces.base import Inputs, Step, existing, files, parameter, required
 from sulcflow.interfaces.export import Export
 from sulcflow.io.archive import save_record
 from sulcflow.io.curves import write_voxel_sulci
@@ -34,7 +34,7 @@ class _Measured:
 
 
 class _ImportanceInputs(Inputs):
-    in_file = required("a mask or label volume")
+    in_file = existing("a mask or label volume")
     labels = traits.List(traits.Int, usedefault=True, desc="the object's labels; by default all but 0")
     max_importance_mm = parameter("max_importance_mm")
     threads = traits.Int(1, usedefault=True, nohash=True)

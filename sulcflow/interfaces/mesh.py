@@ -7,7 +7,7 @@ from nipype.interfaces.base import isdefined, traits
 
 from sulcflow.arrays import Mask, norm
 from sulcflow.errors import about
-from sulcflow.interfaces.base import Inputs, MeshInputs, Step, existing, parameter, required, save_array, text
+from sulcflow.interfaces.base import Inputs, MeshInputs, Step, existing, parameter, save_array, text
 from sulcflow.io.archive import save_record
 from sulcflow.io.belonging import read_cortex, read_thickness
 from sulcflow.io.suffixes import normal_side
@@ -23,7 +23,7 @@ _LEAST_THICKNESS_MM = 0.1
 
 
 class _LoadInputs(Inputs):
-    in_file = required("a white surface")
+    in_file = existing("a white surface")
     side = text("L or R, or lh or rh, if it is stated")
     file_name = text("can state the side and the kind of surface, and so belongs in the hash; follows `in_file`")
     mirrored = traits.Bool(False, usedefault=True, desc="whether the file's axes are left-handed")

@@ -7,7 +7,7 @@ import numpy as np
 from nipype.interfaces.base import Directory
 
 from sulcflow.errors import InputError, about
-from sulcflow.interfaces.base import Inputs, MeshInputs, Outputs, Step, existing, required, text
+from sulcflow.interfaces.base import Inputs, MeshInputs, Outputs, Step, existing, text
 from sulcflow.io.label_files import write_annot, write_label_gifti, write_surface_gifti
 from sulcflow.io.lookup_tables import freesurfer_parcels, read_lut
 from sulcflow.io.mesh_formats import SCANNER
@@ -21,7 +21,7 @@ from sulcflow.study.results import Results
 
 
 class _VolumeInputs(Inputs):
-    in_file = required("a label volume of the whole brain")
+    in_file = existing("a label volume of the whole brain")
     side = text("L or R, or lh or rh")
     lut = existing("the tissue and side of each number, if these are not FreeSurfer's or Neuromorphometrics'")
 

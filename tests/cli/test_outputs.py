@@ -78,7 +78,8 @@ def test_freesurfer_files_and_the_notebook_functions_give_the_same(study, left):
     assert nib.freesurfer.read_morph_data(folder / "surf/lh.sulcflow.curv")[central].mean() > 0
     assert b"precentral" in names and "precentral" in (folder / "stats/lh.sulcflow.scn.stats").read_text()
     hemisphere = register(read_surface(study / "in/P_01/surf/lh.white").surface)
-    np.testing.assert_array_equal(hemisphere.label().labels, found)
+    in_cortex = found > 0  # the command also knows where the thickness is zero
+    np.testing.assert_array_equal(hemisphere.label().labels[in_cortex], found[in_cortex])
     assert hemisphere.sulci()[0].vertices.tolist() == central
 
 
