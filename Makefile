@@ -66,6 +66,7 @@ $(VENV)/.installed-test: $(VENV)/.installed
 	$(BIN)/pip install --quiet --editable ".[test]"
 	$(BIN)/pip install --quiet --no-deps freesurfer-stats
 	$(BIN)/pip install --quiet --no-deps --upgrade --target $(VENV)/pydra-1 "pydra>=1.0a12"
+	touch $(VENV)/pydra-1/pydra/__init__.py  # or else 0.25, a regular package, would go before it
 	touch $@
 
 $(VENV)/.installed-%: $(VENV)/.installed

@@ -59,10 +59,7 @@ def segmentations(data: Path) -> None:
         )
     gain = (f1["joint"] - f1["independent"]).mean(axis=1).groupby(np.arange(len(folders)) // 2).mean()
     show("Joint minus independent, over people", f"{gain.mean():.4f}, standard error {gain.sem():.4f}")
-    show(
-        "The central sulcus: unbroken, deepest at its end, in the insula",
-        f"{np.sum(scores.central.tolist(), 0)} of {len(scores)}",
-    )
+    show("Separate stretches of named fundus", str(pd.DataFrame(scores.stretches.tolist()).mean().round(1).to_dict()))
     print("Absent:", pd.Series(sum(scores.absent, [])).value_counts().to_dict())
 
 
@@ -93,12 +90,8 @@ def _score_segmentation(folder: Path, side: str) -> dict[str, object]:
             scores[f"{detection} changes"] = np.sum(named[detection] != named["independent"]) / np.sum(
                 named[detection] >= 0
             )
-    sulci = hemisphere.sulci()
-    central = sulci[0].vertices
-    deepest = hemisphere.fundi.depth[np.argsort(hemisphere.order)][central].argmax() / len(central)
-    is_in_insula = fsaverage.desikan.names.index("insula") in dkt[central]
-    scores["central"] = (not len(sulci[0].interruptions), deepest > 0.9, is_in_insula)
-    return scores | {"absent": [sulcus.name for sulcus in sulci if sulcus.missing]}
+    scores["stretches"] = {name: len(np.unique(white.pieces(own)[own >= 0])) for name, own in named.items()}
+    return scores | {"absent": [sulcus.name for sulcus in hemisphere.sulci() if sulcus.missing]}
 
 
 def other_meshes(data: Path) -> None:

@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 
 from sulcflow.arrays import Floats, unit
-from sulcflow.errors import InputError
 from sulcflow.mesh.shapes import icosphere
 from sulcflow.mesh.surface import Surface
 from sulcflow.space.demons import register_rigidly
@@ -25,11 +24,10 @@ from sulcflow.space.registration import (
     register_pose,
     sample,
 )
-from sulcflow.space.sphere_map import signed_areas
 from sulcflow.space.template import average, pyramids
+from sulcflow.space.unfolding import unfold
 
 SPHERE_RADIUS = 100.0
-_UNFOLDING_ROUNDS = 200
 # As in recon-all, the large folds lead, the finer curvature follows, and the warp is very stiff.
 STAGES = {
     3: Stage(8.0, feature_weights(inflated=0.5), iterations=15, fluid_mm=15.0, elastic_mm=9.0),
@@ -60,7 +58,7 @@ class Registration(Correspondence):
     @cached_property
     def positions(self) -> Floats:
         """(n, 3) unit vectors on fsaverage's sphere, with no flipped triangle."""
-        return _unflip(self.surface, unit(self.mesh_on_grid.sample(self.places)))
+        return unfold(self.surface.faces, unit(self.mesh_on_grid.sample(self.places)), self.sphere, SPHERE_RADIUS)
 
     def locate(self, points: Floats) -> Located:
         """Points of fsaverage's unit sphere on the mesh."""
@@ -94,17 +92,3 @@ def learn_target(
         back = Locator(icosphere(LEVEL), drift).locate(icosphere(LEVEL).vertices)
         template = average(pyramids([back.sample(image) for image in images]))
     return Target(template, places)
-
-
-def _unflip(surface: Surface, sphere: Floats) -> Floats:
-    """A sliver can turn over where it crosses an edge of the grid, or when it is rounded to single precision."""
-    neighbours = surface.adjacency
-    for attempt in range(_UNFOLDING_ROUNDS):
-        rounded = (SPHERE_RADIUS * sphere).astype(np.float32).astype(np.float64)
-        moving = np.unique(surface.faces[signed_areas(rounded, surface.faces) <= 0])
-        if not len(moving):
-            return sphere
-        for _ in range(attempt // 10):
-            moving = np.unique(neighbours[moving].indices)
-        sphere[moving] = unit(sphere[moving] + unit(neighbours[moving] @ sphere))
-    raise InputError("its registration to fsaverage keeps flipped triangles. Remesh it with even triangles.")

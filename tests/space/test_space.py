@@ -13,6 +13,7 @@ from sulcflow.space.description import describe
 from sulcflow.space.locate import grid_locator
 from sulcflow.space.registration import align
 from sulcflow.space.sphere_map import map_to_sphere, signed_areas
+from sulcflow.space.unfolding import unfold
 
 
 def assert_even_map(surface, positions):
@@ -81,3 +82,14 @@ def test_demons_find_each_images_own_warp():
         )
         assert after < 0.1 * before
     np.testing.assert_allclose(demons(fixed, weights, moving[2:3], starts[:1], **settings)[0], warps[2], atol=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_folded_patch_is_laid_out_again_and_the_rest_stays(seed):
+    ball = icosphere(5)
+    is_near = ball.vertices[:, 2] > 0.99
+    noise = np.random.default_rng(seed).normal(0, 0.05, ball.vertices.shape)
+    folded = unit(ball.vertices + noise * is_near[:, None])
+    points = unfold(ball.faces, folded, ball.vertices, 100.0)
+    assert signed_areas(folded, ball.faces).min() < 0 < signed_areas(points, ball.faces).min()
+    np.testing.assert_array_equal(points[ball.vertices[:, 2] < 0.9], folded[ball.vertices[:, 2] < 0.9])
