@@ -26,6 +26,7 @@ from sulcflow.measures.anatomy import Anatomy
 from sulcflow.measures.freesurfer_stats import AnatomicalStats
 from sulcflow.measures.naming import naming_f1, recognition
 from sulcflow.mesh import FastMarching, Surface, mean_curvature, sulcal_depth
+from sulcflow.mesh.morphology import single_wall
 from sulcflow.plotting import load_results
 from sulcflow.skeleton import Skeleton
 
@@ -67,7 +68,8 @@ def _score_segmentation(folder: Path, side: str) -> dict[str, object]:
     made, offset, fsaverage = surfaces_of(folder / "ribbon.mgz", side), 1000 * (side == "R"), read_fsaverage(side)
     white, solver = made.white, FastMarching(made.white)
     hemisphere = register(white)
-    hemisphere = replace(hemisphere, known_cortex=made.cortex[hemisphere.order])
+    cortex = single_wall(hemisphere.link.surface, made.cortex[hemisphere.order] & hemisphere.cortex)
+    hemisphere = replace(hemisphere, known_cortex=cortex, estimate=hemisphere.probabilities)
     dkt = parcels_of(folder / "aparc.DKTatlas+aseg.mgz", white, 1000 + offset)
     destrieux, names = parcels_of(folder / "aparc.a2009s+aseg.mgz", white, 11100 + offset), fsaverage.destrieux.names
     scores: dict[str, object] = {
@@ -76,7 +78,7 @@ def _score_segmentation(folder: Path, side: str) -> dict[str, object]:
     }
     posterior = fsaverage.classifier.posterior(hemisphere.registration.alignment, len(names))
     carried = hemisphere.registration.mesh_on_grid.sample(posterior).argmax(1)[np.argsort(hemisphere.order)]
-    carried *= made.cortex & (carried != names.index("Medial_wall"))
+    carried *= cortex[np.argsort(hemisphere.order)] & (carried != names.index("Medial_wall"))
     scores["destrieux"] = np.nanmean(dice(white, carried, destrieux, len(names))[1:])
     named = {}
     for detection in DETECTIONS:

@@ -2,6 +2,7 @@
 
 import sys
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
 from common import run_parts, show
@@ -11,9 +12,8 @@ import numpy as np
 from brains import all_people, decimated, surfaces_of
 from scipy.spatial.transform import Rotation
 
-from sulcflow.hemisphere import register
-from sulcflow.io.fsaverage import read_fsaverage
-from sulcflow.measures.misfit import MISFIT_LIMIT, local_misfit
+from sulcflow.hemisphere import cortex_misfit, register
+from sulcflow.measures.misfit import AFFECTED_SHARE, MISFIT_LIMIT, failed_cortex
 from sulcflow.mesh import Surface
 from sulcflow.mesh.mending import mend
 from sulcflow.mesh.repair import repair
@@ -63,28 +63,27 @@ def failures(data: Path) -> None:
     """The people who are in no training set, whole, and with the front 45 mm of the temporal lobe removed."""
     with ProcessPoolExecutor() as pool:
         paths = [path for path in all_people(data) if path.name == "ribbon.mgz" for _ in "LR"]
-        sound, cut = np.array(list(pool.map(_misfits, paths, "LR" * len(paths)))).T
+        sound, cut, is_withheld = np.array(list(pool.map(_misfits, paths, "LR" * len(paths)))).T
     for name, own in (("sound", sound), ("cut", cut)):
         show(
             f"Flagged, of {len(own)} {name} hemispheres",
             f"{np.sum(own > MISFIT_LIMIT)}; misfit {own.min():.1f} to {own.max():.1f}",
         )
+    show("Cut hemispheres whose entorhinal cortex is n/a", f"{is_withheld.sum():.0f}")
 
 
-def _misfits(path: Path, side: str) -> tuple[float, float]:
-    white = surfaces_of(path, side).white
-    whole = register(white)
-    labeling, along = whole.label(), (white.vertices @ whole.pose)[:, 1]
-    is_temporal = np.array(
-        [("temporal" in name or name in ("entorhinal", "fusiform", "parahippocampal")) for name in labeling.regions]
-    )[labeling.labels]
-    cut = register(truncated(white, ~(is_temporal & (along > along[is_temporal].max() - 45))))
-    fsaverage = read_fsaverage(side)
-    one, other = (
-        local_misfit(own.registration.alignment, fsaverage.target.template)[fsaverage.is_cortex].max()
-        for own in (whole, cut)
-    )
-    return one, other
+def _misfits(path: Path, side: str) -> tuple[float, float, bool]:
+    whole = replace(register(surfaces_of(path, side).white), order=None)
+    white, labeling = whole.link.surface, whole.label()
+    in_lobe = [
+        ("temporal" in name or name in ("entorhinal", "fusiform", "parahippocampal")) for name in labeling.regions
+    ]
+    is_temporal, along = np.array(in_lobe)[labeling.labels], (white.vertices @ whole.pose)[:, 1]
+    cut = replace(register(truncated(white, ~(is_temporal & (along > along[is_temporal].max() - 45)))), order=None)
+    before, after = (cortex_misfit(own.registration, own.cortex) for own in (whole, cut))
+    failed = failed_cortex(cut.registration.alignment, after)[cut.registration.mesh_on_grid.nearest]
+    areas = cut.link.surface.vertex_areas * (cut.label().labels == labeling.regions.index("entorhinal"))
+    return before.max(), after.max(), not cut.fits_well or areas @ failed >= AFFECTED_SHARE * areas.sum()
 
 
 if __name__ == "__main__":

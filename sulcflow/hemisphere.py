@@ -9,6 +9,7 @@ from sulcflow.arrays import Floats, Ints, Mask
 from sulcflow.io.fsaverage import read_fsaverage
 from sulcflow.io.models import Model
 from sulcflow.io.protocol import read_nomenclature
+from sulcflow.measures.misfit import local_misfit
 from sulcflow.mesh import FastMarching, Surface, sulcal_depth
 from sulcflow.mesh.chains import join
 from sulcflow.mesh.morphology import single_wall
@@ -179,6 +180,13 @@ def to_fsaverage(link: Correspondence, description: Description, known: Alignmen
     target = read_fsaverage(link.alignment.hemisphere).target
     alignment = known or register_to_fsaverage(description, link.alignment.signs, target)
     return Registration(link.surface, link.sphere, alignment, target.places)
+
+
+def cortex_misfit(registration: Registration, cortex: Mask) -> Floats:
+    """The local misfit on the grid, and 0 on either medial wall: each pipeline closes that in its own way."""
+    fsaverage = read_fsaverage(registration.alignment.hemisphere)
+    is_cortex = fsaverage.is_cortex & cortex[registration.grid_on_mesh.nearest]
+    return local_misfit(registration.alignment, fsaverage.target.template) * is_cortex
 
 
 def observe_fundi(

@@ -24,7 +24,6 @@ workflow.connect([
     (surfaces, hemisphere, [
         ("outputnode.white", "inputnode.white"),
         ("outputnode.pial", "inputnode.pial"),
-        ("outputnode.cortex_label", "inputnode.cortex_label"),
         ("outputnode.reconstruction", "inputnode.reconstruction"),
     ]),
     (hemisphere, save, [("outputnode.sulci_table", "@sulci"), ("outputnode.report", "@report")]),

@@ -8,11 +8,12 @@ from nipype.interfaces.base import Directory
 
 from sulcflow.arrays import Floats, Mask, Values, mask_of
 from sulcflow.gyri import Parcellation
+from sulcflow.hemisphere import cortex_misfit
 from sulcflow.interfaces.base import FsaverageInputs, ModelInputs, Step, existing, files
 from sulcflow.interfaces.export import Export, FoldInputs, SideInputs
 from sulcflow.io.belonging import read_thickness
 from sulcflow.io.curves import read_sulci
-from sulcflow.io.fsaverage import MAP_LEVEL, MAPS_STEM, CarriedAtlas, read_fsaverage, sphere_points
+from sulcflow.io.fsaverage import MAP_LEVEL, MAPS_STEM, CarriedAtlas, sphere_points
 from sulcflow.io.label_files import write_shape_gifti
 from sulcflow.io.manifest import reliability_notes
 from sulcflow.io.mesh_formats import read_mesh
@@ -25,7 +26,7 @@ from sulcflow.io.volumes import Grid, read_volume_data
 from sulcflow.measures import definitions
 from sulcflow.measures.anatomy import POOR_FIT_NOTE, Anatomy, Missing, Row, finish_row, withhold
 from sulcflow.measures.freesurfer_stats import AnatomicalStats
-from sulcflow.measures.misfit import AFFECTED_SHARE, failed_cortex, local_misfit
+from sulcflow.measures.misfit import AFFECTED_SHARE, failed_cortex
 from sulcflow.measures.quality import count_handles, score_shape, score_sulci
 from sulcflow.measures.regions import measure_atlas, measure_gyri, measure_hemisphere, measure_labeling
 from sulcflow.measures.sulci import measure_sulci, sulci_of_pits
@@ -187,10 +188,8 @@ class MeasureHemisphere(Export):
 
 def _misfit(step: Step) -> tuple[Floats, Mask]:
     """On the grid: the local misfit, and the cortex that has failed by it."""
-    alignment = step.registration.alignment
-    target = read_fsaverage(alignment.hemisphere).target
-    misfit = local_misfit(alignment, target.template) * read_fsaverage(alignment.hemisphere).is_cortex
-    return misfit, failed_cortex(alignment, misfit)
+    misfit = cortex_misfit(step.registration, step.array("cortex"))
+    return misfit, failed_cortex(step.registration.alignment, misfit)
 
 
 def _failed_vertices(step: Step) -> Mask:
@@ -200,6 +199,7 @@ def _failed_vertices(step: Step) -> Mask:
 
 
 class _QualityInputs(_NamedInputs, ModelInputs):
+    cortex = existing("from FindCortex; needed with `registration`")
     reconstruction = Directory(exists=True, desc="from ReconstructSurfaces")
     uncorrected = existing("recon-all's orig.nofix")
 

@@ -7,9 +7,9 @@ from sulcflow.space.description import POSITION
 from sulcflow.space.grid import LEVEL, blur, refine, size_of
 from sulcflow.space.registration import Alignment, Template
 
-MISFIT_LIMIT = 3.7  # in standard deviations: midway between sound brains and those that lack a temporal pole
+MISFIT_LIMIT = 4.0  # in standard deviations: between sound brains and those that lack a temporal pole
 _PATCH_MM = 8.0
-_SPREADING_SHARE = 0.6  # a failure reaches as far around its peak as the misfit stays above this share of the limit
+_SPREADING_SHARE = 0.55  # a failure reaches as far around its peak as the misfit stays above this share of the limit
 AFFECTED_SHARE = 0.15  # of a region or a sulcus
 
 

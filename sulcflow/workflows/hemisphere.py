@@ -109,6 +109,7 @@ def init_hemisphere_wf(
         (inputnode, score, [("uncorrected", "uncorrected"), ("reconstruction", "reconstruction")]),
         (prepare, score, [
             ("outputnode.mesh", "mesh"),
+            ("outputnode.cortex", "cortex"),
             ("outputnode.description", "description"),
             ("outputnode.alignment", "alignment"),
         ]),

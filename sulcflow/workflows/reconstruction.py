@@ -21,8 +21,9 @@ def init_reconstruction_wf(*, lut: Path | None = None, name: str = "reconstructi
     -------
     nipype.Workflow
         Inputs: ``segmentation`` and ``hemi``.
-        Outputs: ``white``, ``pial``, ``cortex_label`` and ``reconstruction``, which go into the inputs of the same
-        names of ``init_hemisphere_wf``.
+        Outputs: ``white``, ``pial`` and ``reconstruction``, which go into the inputs of the same names of
+        ``init_hemisphere_wf``, and the mask ``cortex``. That is no ``cortex_label``: a ribbon's grey matter also holds
+        parts of the hippocampus and the amygdala, which only the model can leave out.
 
     Examples
     --------
@@ -31,14 +32,14 @@ def init_reconstruction_wf(*, lut: Path | None = None, name: str = "reconstructi
     """
     workflow = new_workflow(name)
     inputnode = fields("inputnode", ["segmentation", "hemi"])
-    outputnode = fields("outputnode", ["white", "pial", "cortex_label", "reconstruction"])
+    outputnode = fields("outputnode", ["white", "pial", "cortex", "reconstruction"])
     reconstruct = node(ReconstructSurfaces, "reconstruct_surfaces", lut=lut and Path(lut))
     workflow.connect([
         (inputnode, reconstruct, [("segmentation", "in_file"), ("hemi", "side")]),
         (reconstruct, outputnode, [
             ("white", "white"),
             ("pial", "pial"),
-            ("cortex", "cortex_label"),
+            ("cortex", "cortex"),
             ("results", "reconstruction"),
         ]),
     ])  # fmt: skip

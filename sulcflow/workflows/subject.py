@@ -65,7 +65,7 @@ def init_job_wf(job: Job, *, work_dir: Path | None = None, threads: int = 1) -> 
 
     hemisphere = init_hemisphere_wf(
         settings=replace(job.settings, workflows=tuple(job.workflows)),
-        has_cortex_label=isinstance(source, Segmented) or bool(source.cortex),
+        has_cortex_label=not isinstance(source, Segmented) and bool(source.cortex),
         has_own_sulci=bool(job.sulci_from),
         name="hemisphere_wf" if isinstance(source, Segmented) else name,
     )
@@ -85,7 +85,6 @@ def init_job_wf(job: Job, *, work_dir: Path | None = None, threads: int = 1) -> 
         (reconstruct, hemisphere, [
             ("outputnode.white", "inputnode.white"),
             ("outputnode.pial", "inputnode.pial"),
-            ("outputnode.cortex_label", "inputnode.cortex_label"),
             ("outputnode.reconstruction", "inputnode.reconstruction"),
         ]),
     ])  # fmt: skip

@@ -2,6 +2,7 @@ import shutil
 
 import numpy as np
 import pytest
+from nibabel.freesurfer import read_label
 from running import computed, curves, labels, one, read_json, rows, sulcflow, write_mesh
 from shapes import fsaverage, warped
 
@@ -14,17 +15,15 @@ def labelled(study, tmp_path):
     for seed, (side, short, name) in enumerate(
         [("L", "lh", "white_left"), ("R", "rh", "white_right"), ("L", "lh", "white_left")]
     ):
-        folder = write_mesh(
-            tmp_path / f"in/s{seed}/surf/{short}.white", fsaverage(name), warped(fsaverage(name).vertices, 1.5, seed)
-        ).parents[1]
+        points = warped(fsaverage(name).vertices, 1.5, seed)
+        folder = write_mesh(tmp_path / f"in/s{seed}/surf/{short}.white", fsaverage(name), points).parents[1]
         write_annot(
             folder / f"label/{short}.lobes.annot", *labels(one(study / "out", f"*hemi-{side}_seg-lobes_dseg.label.gii"))
         )
         for sulcus, own_name in (("central", "rolandic"), ("superior_temporal", "sts")):
-            shutil.copy(
-                study / f"out/freesurfer/P_01/label/{short}.sulcflow.{sulcus}.label",
-                folder / f"label/{short}.{own_name}.label",
-            )
+            line = read_label(study / f"out/freesurfer/P_01/label/{short}.sulcflow.{sulcus}.label")
+            text = ["#!ascii label", str(len(line)), *("{} {} {} {} 0".format(v, *points[v]) for v in line)]
+            (folder / f"label/{short}.{own_name}.label").write_text("\n".join(text) + "\n")
     return tmp_path / "in"
 
 
