@@ -32,7 +32,8 @@ bench: need-data $(VENV)/.installed-bench
 	$(BIN)/python benchmarks/pits.py "$(DATA)"
 
 accuracy: need-data $(VENV)/.installed-bench
-	$(BIN)/sulcflow evaluate "$(DATA)/dkt" build/evaluation --annot DKT31
+	$(BIN)/python tools/training_set.py "$(DATA)" build/training-set
+	$(BIN)/sulcflow evaluate build/training-set build/evaluation --annot DKT31
 	$(BIN)/python benchmarks/accuracy.py "$(DATA)" build/evaluation
 	$(BIN)/python benchmarks/anatomy.py "$(DATA)"
 	$(BIN)/python benchmarks/robustness.py "$(DATA)"

@@ -1,6 +1,7 @@
 """Accuracy that `sulcflow evaluate` does not cover:  python benchmarks/accuracy.py DATA EVALUATION [PART ...]
 
-EVALUATION is that command's output on DATA/dkt. Its models have not seen the subjects of their fold.
+EVALUATION is that command's output on the shipped model's training set. Its models have not seen the people of their
+fold. Only the meshes of DATA/dkt are scored, since the labels on the others were carried over.
 """
 
 import json
@@ -18,48 +19,40 @@ from scipy.spatial import KDTree
 from taubin import ridge_disturbance
 
 from sulcflow.gyri import parcellate
-from sulcflow.hemisphere import register
+from sulcflow.hemisphere import Registered, register
 from sulcflow.io.definitions import read_gyri
 from sulcflow.io.manifest import DEFAULT_GYRI
 from sulcflow.io.models import Model
 from sulcflow.io.surfaces import read_surface
-from sulcflow.io.vertex_data import read_annotation
+from sulcflow.io.vertex_data import read_annotation, renumber
 from sulcflow.measures.accuracy import border_points, dice
 from sulcflow.mesh import FastMarching, mean_curvature
 from sulcflow.mesh.chains import length_of, smooth_points
+from sulcflow.mesh.shapes import icosphere
+from sulcflow.scn.labeling import bound_by_cortex, label_mesh
 from sulcflow.skeleton import extract_skeleton, segment_folds
+from sulcflow.space.grid import LEVEL
+
+
+def _read(evaluation: Path, name: str) -> pd.DataFrame:
+    table = pd.read_csv(evaluation / f"{name}.tsv", sep="\t")
+    return table[table.session_id == "ses-dkt"]
 
 
 def cross_validation(data: Path, evaluation: Path) -> None:
-    regions, sulci = (pd.read_csv(evaluation / f"{name}.tsv", sep="\t") for name in ("dice", "sulci"))
-    regions, joint = regions[regions.labeling == "learned"], sulci[sulci.detection == "joint"]
-    for key in (["participant_id", "hemi"], "name"):
-        print(regions.groupby(key).dice.mean().nsmallest(3).round(3).to_string())
-    table = joint.groupby("name", sort=False)[["error_mm", "best_candidate_mm", "confidence"]].mean()
-    print(
-        table.assign(independent_mm=sulci[sulci.detection != "joint"].groupby("name").error_mm.mean())
-        .round(2)
-        .to_string()
-    )
-    show(
-        "Rank correlation of a region's confidence with its Dice",
-        f"{regions.confidence.corr(regions.dice, method='spearman'):.2f}",
-    )
-    show(
-        "Rank correlation of a sulcus's confidence with its error",
-        f"{joint.confidence.corr(joint.error_mm, method='spearman'):.2f}",
-    )
-    print(
-        (joint.error_mm < 3)
-        .groupby(pd.cut(joint.confidence, [0, 0.5, 0.7, 0.9, 1]), observed=True)
-        .agg(["mean", "size"])
-        .round(2)
-        .to_string()
-    )
+    regions, sulci = _read(evaluation, "dice"), _read(evaluation, "sulci")
+    hemispheres = regions.groupby(["labeling", "participant_id", "hemi"]).dice.mean()
+    print(hemispheres.groupby("labeling").agg(["mean", "min"]).round(4).to_string())
+    default = regions[regions.labeling == "learned"]
+    print(default.groupby("name").dice.mean().nsmallest(4).round(3).to_string())
+    correlation = default.confidence.corr(default.dice, method="spearman")
+    show("Rank correlation of a region's confidence with its Dice", f"{correlation:.2f}")
+    errors = sulci[sulci.reference == "border"].groupby("detection").error_mm.mean()
+    show("Distance between the main lines and the DKT borders", f"{errors.round(2).to_dict()} mm")
 
 
 def skeletons_and_gyri(data: Path, evaluation: Path) -> None:
-    held_out = pd.read_csv(evaluation / "dice.tsv", sep="\t")[["participant_id", "hemi", "fold"]].drop_duplicates()
+    held_out = _read(evaluation, "dice")[["participant_id", "hemi", "fold"]].drop_duplicates()
     with ProcessPoolExecutor(2) as pool:
         scores = pd.DataFrame(pool.map(partial(_score_hemisphere, data, evaluation), *held_out.to_numpy().T))
     distances = {name: np.concatenate(scores[name].tolist()) for name in Model().protocol.names if name in scores}
@@ -72,6 +65,8 @@ def skeletons_and_gyri(data: Path, evaluation: Path) -> None:
         "Skeleton per area of the surface, and of its cortex",
         "{:.4f}, {:.4f} mm/mm2".format(*np.mean(scores.density.tolist(), axis=0)),
     )
+    unfitted = pd.DataFrame(scores.unfitted.tolist()).mean()
+    show("Dice of the network's mean shape, before any fit", str(unfitted.round(4).to_dict()))
     gyri = pd.DataFrame({source: pd.DataFrame(scores[source].tolist()).mean() for source in ("default", "sulci alone")})
     print(gyri.round(3).to_string(), gyri.mean().round(3).to_string(), sep="\n")
 
@@ -97,6 +92,8 @@ def _score_hemisphere(data: Path, evaluation: Path, subject: str, side: str, fol
     }
     scores["density"] = (length / surface.area, length / surface.vertex_areas[cortex].sum())
 
+    scores["unfitted"] = _unfitted_dice(hemisphere, renumber(truth, regions, model.labeling.regions))
+
     reference, labeling = json.loads((data / "reference-gyri.json").read_text())["gyri"], hemisphere.label()
     sulci = {sulcus.name: sulcus.expected if sulcus.missing else sulcus.vertices for sulcus in hemisphere.sulci()}
     masks = {name: labeling.labels == label for label, name in enumerate(labeling.regions)}
@@ -108,6 +105,21 @@ def _score_hemisphere(data: Path, evaluation: Path, subject: str, side: str, fol
             name: dice(surface, ours[name].astype(int), np.isin(regions, parts)[truth].astype(int), 2)[1]
             for name, parts in reference.items()
         }
+    return scores
+
+
+def _unfitted_dice(hemisphere: Registered, truth: np.ndarray) -> dict[str, float]:
+    """From the rigid alignment, where `paper` starts, and from the smooth one, where the other variants do."""
+    model, link, scores = hemisphere.model.labeling, hemisphere.link, {}
+    starts = {
+        "rigid": model.network.regions(model.rigid_shape.mean, link.alignment.warp),
+        "smooth": model.network.regions(model.registered_shape.mean, icosphere(LEVEL).vertices),
+    }
+    for name, start in starts.items():
+        shares = np.eye(len(model.regions))[start]
+        found = label_mesh(link, hemisphere.solver, shares, shares, model.regions).labels
+        found = bound_by_cortex(hemisphere.solver, found, hemisphere.cortex)
+        scores[name] = np.nanmean(dice(link.surface, found, truth[hemisphere.order], len(model.regions))[1:])
     return scores
 
 

@@ -131,7 +131,7 @@ def other_meshes(data: Path) -> None:
 
 
 def freesurfer_folders(data: Path) -> None:
-    """Our tables beside FreeSurfer's regions, with no cortex.label; then our statistics beside its own."""
+    """Our tables beside FreeSurfer's regions, without and with its cortex; then our statistics beside its own."""
     fast = data / "fastsurfer/OAS1_0001"
     for folder, short, annot in (
         (data / "subjects/subject1", "lh", "aparc.DKTatlas"),
@@ -140,24 +140,21 @@ def freesurfer_folders(data: Path) -> None:
     ):
         white, thickness = read_surface(folder / f"surf/{short}.white").surface, folder / f"surf/{short}.thickness"
         truth, names = read_annotation(folder / f"label/{short}.{annot}.annot", white.n_vertices)
-        with tempfile.TemporaryDirectory() as out:
-            cost_of("surface", folder / f"surf/{short}.white", out, "--thickness", thickness, "--workflows", "scn")
-            results = load_results(out, f"{short}.white")
-            ours, sphere = (
-                results.table("scn").loc[AT_THE_WALL],
-                read_mesh(results.file("space-", "fsaverage", "_desc-reg_sphere.surf.gii")),
-            )
         values, areas = nib.freesurfer.read_morph_data(thickness), white.vertex_areas
         theirs = {name: truth == names.index(name) for name in AT_THE_WALL}
-        gaps = ours.thickness_mm - [np.average(values[own], weights=areas[own]) for own in theirs.values()]
-        show(
-            f"{folder.name} {short}: worst thickness at the wall",
-            f"{gaps[gaps.abs().idxmax()]:.2f} mm, {gaps.abs().idxmax()}",
-        )
-        show(
-            "  entorhinal and parahippocampal area",
-            str((ours.area_mm2 / [areas[own].sum() for own in theirs.values()] - 1)[:2].round(2).tolist()),
-        )
+        for has_label in (False, True):
+            with tempfile.TemporaryDirectory() as out:
+                nib.freesurfer.write_morph_data(mask := Path(out, "cortex"), truth > 0)
+                flags = ["--thickness", thickness, "--workflows", "scn", *["--cortex", mask] * has_label]
+                cost_of("surface", folder / f"surf/{short}.white", out, *flags)
+                results = load_results(out, f"{short}.white")
+                ours = results.table("scn").loc[AT_THE_WALL]
+                sphere = read_mesh(results.file("space-", "fsaverage", "_desc-reg_sphere.surf.gii"))
+            gaps = ours.thickness_mm - [np.average(values[own], weights=areas[own]) for own in theirs.values()]
+            worst = gaps[gaps.abs().nlargest(2).index].round(3).to_dict()
+            show(f"{folder.name} {short}, cortex label {has_label}: worst thickness", str(worst))
+            excess = ours.area_mm2 / [areas[own].sum() for own in theirs.values()] - 1
+            show("  entorhinal and parahippocampal area", str(excess[:2].round(2).tolist()))
         if folder == fast:
             apart = np.linalg.norm(sphere.vertices - read_mesh(folder / f"surf/{short}.sphere.reg").vertices, axis=1)
             show("  median distance from its sphere.reg", f"{np.median(apart[truth > 0]):.2f} mm")

@@ -3,6 +3,7 @@
 import numpy as np
 
 from sulcflow.arrays import Floats, Mask
+from sulcflow.mesh.geodesics import FastMarching
 from sulcflow.space.description import POSITION
 from sulcflow.space.grid import LEVEL, blur, refine, size_of
 from sulcflow.space.registration import Alignment, Template
@@ -10,6 +11,7 @@ from sulcflow.space.registration import Alignment, Template
 MISFIT_LIMIT = 4.0  # in standard deviations: between sound brains and those that lack a temporal pole
 _PATCH_MM = 8.0
 _SPREADING_SHARE = 0.55  # a failure reaches as far around its peak as the misfit stays above this share of the limit
+_MARGIN_MM = 10.0  # the labels around a missing part are drawn towards it
 AFFECTED_SHARE = 0.15  # of a region or a sulcus
 
 
@@ -26,4 +28,6 @@ def failed_cortex(alignment: Alignment, misfit: Floats) -> Mask:
     """The grid points in and around each patch that is beyond the limit."""
     is_suspect = misfit > _SPREADING_SHARE * MISFIT_LIMIT
     patches = alignment.surface.pieces(is_suspect)
-    return np.isin(patches, patches[misfit > MISFIT_LIMIT])
+    if not len(failed := np.flatnonzero(np.isin(patches, patches[misfit > MISFIT_LIMIT]))):
+        return np.zeros(len(misfit), dtype=bool)
+    return np.isfinite(FastMarching(alignment.surface).march(failed, max_distance=_MARGIN_MM).distance)

@@ -5,12 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sulcflow.arrays import Floats, Mask, mask_of
+from sulcflow.arrays import Floats, Mask, norm
+from sulcflow.mesh.geodesics import Front
 from sulcflow.sulci.fundi import Fundi
 from sulcflow.sulci.nomenclature import Nomenclature
 
+_MEDIAL_REACH_MM = 90.0  # from the medial wall, along the surface, to beyond the upper margin
+_CALLOSAL_MM = 9.0  # a fundus this close to the wall is the pericallosal sulcus, which the atlas puts with the gyrus
 _PARALLEL_GAP_MM = 8.0  # along the surface, two parallel folds lie at least this far apart
 _LEAST_SCREEN_DEPTH_MM = 3.0  # a shallower dimple in the cingulate gyrus is no cingulate sulcus
+_MOST_PARALLEL_SINE = 0.6  # between a piece and the wall's edge
+_LEAST_PARALLEL_MM = 18.0  # of one fold; the dimples and upward branches of most brains have less
+_SOME_EVIDENCE = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,31 +40,50 @@ def atlas_evidence(fundi: Fundi, context: Context, nomenclature: Nomenclature) -
     by_name = {sulcus.name: sulcus for sulcus in nomenclature}
     shares = {name: context.in_labels(sulcus.destrieux + sulcus.within) for name, sulcus in by_name.items()}
 
-    belt = context.in_labels(by_name["cingulate"].within)
-    superior_frontal = context.in_labels(["G_front_sup"])
-    is_outer = _lies_beyond_a_fold(fundi, belt > 0.4, belt + superior_frontal > 0.2)
-    front = context.in_labels(["G_and_S_cingul-Ant", "G_and_S_cingul-Mid-Ant"])
-    lobule, before_lobule = context.in_regions("paracentral"), context.in_regions("superiorfrontal")
-    shares["paracentral"] = np.minimum(8 * lobule * before_lobule, 1) * (shares["paracentral"] + is_outer * belt)
-    shares["paracingulate"] = is_outer * (front + superior_frontal * np.minimum(10 * belt, 1)) * (1 - lobule)
-    shares["cingulate"] = shares["cingulate"] - is_outer * belt
+    if not fundi.cortex.all() and fundi.pieces:
+        shares |= _medial_folds(fundi, context, shares, context.in_labels(by_name["cingulate"].within))
 
     named = np.column_stack(list(shares.values())).clip(0)
     named /= np.maximum(named.sum(1, keepdims=True), 1)
     return np.column_stack([named, 1 - named.sum(1)]).clip(0)
 
 
-def _lies_beyond_a_fold(fundi: Fundi, screens: Mask, asked: Mask) -> Floats:
+def _medial_folds(fundi: Fundi, context: Context, shares: dict[str, Floats], belt: Floats) -> dict[str, Floats]:
+    """From the wall outward, the atlas's cingulate ``belt`` holds the pericallosal, cingulate and paracingulate."""
+    front = fundi.solver.march(np.flatnonzero(~fundi.cortex), max_distance=_MEDIAL_REACH_MM)
+    height = front.distance.clip(max=_MEDIAL_REACH_MM)
+    is_inner = fundi.over_fundus @ height < _CALLOSAL_MM
+    superior_frontal = context.in_labels(["G_front_sup"])
+    is_outer = _lies_beyond_a_fold(fundi, front, (belt > 0.4) & ~is_inner, belt + superior_frontal > 0.2)
+
+    anterior = context.in_labels(["G_and_S_cingul-Ant", "G_and_S_cingul-Mid-Ant"])
+    lobule, before_lobule = context.in_regions("paracentral"), context.in_regions("superiorfrontal")
+    outer = is_outer * (anterior + superior_frontal * np.minimum(10 * belt, 1)) * (1 - lobule)
+    return {
+        "pericallosal": shares["pericallosal"] + is_inner * belt,
+        "cingulate": shares["cingulate"] - np.maximum(is_inner, is_outer) * belt,
+        "paracingulate": outer * _in_parallel_fold(fundi, height, outer > _SOME_EVIDENCE),
+        "paracentral": np.minimum(8 * lobule * before_lobule, 1) * (shares["paracentral"] + is_outer * belt),
+    }
+
+
+def _lies_beyond_a_fold(fundi: Fundi, front: Front, screens: Mask, asked: Mask) -> Floats:
     """For the ``asked`` pieces, whether the way from the medial wall crosses one of the ``screens`` first."""
-    beyond, solver = np.zeros(len(fundi.pieces)), fundi.solver
-    if fundi.cortex.all() or not screens.any():
-        return beyond
-    front = solver.march(np.flatnonzero(~fundi.cortex), max_distance=90.0)
-    screen = mask_of(np.concatenate([fundi.pieces[k] for k in np.flatnonzero(screens)]), len(fundi.cortex))
-    screen &= fundi.depth > _LEAST_SCREEN_DEPTH_MM
+    beyond = np.zeros(len(fundi.pieces))
+    screen = np.append(screens, False)[fundi.on_piece] & (fundi.depth > _LEAST_SCREEN_DEPTH_MM)
+    screen &= front.distance > _CALLOSAL_MM + _PARALLEL_GAP_MM / 2
     for number in np.flatnonzero(asked):
         piece = fundi.pieces[number]
-        ways = [solver.trace(front, vertex) for vertex in piece[[0, len(piece) // 2, -1]]]
+        ways = [fundi.solver.trace(front, vertex) for vertex in piece[[0, len(piece) // 2, -1]]]
         early = [way[front.distance[way] < front.distance[way[-1:]] - _PARALLEL_GAP_MM] for way in ways]
         beyond[number] = np.mean([screen[way].any() for way in early])
     return beyond
+
+
+def _in_parallel_fold(fundi: Fundi, height: Floats, chosen: Mask) -> Mask:
+    """The ``chosen`` pieces that join up into a fold which keeps its ``height`` above the wall for some way."""
+    ends, points = np.array([piece[[0, -1]] for piece in fundi.pieces]), fundi.solver.surface.vertices
+    chord = norm(points[ends[:, 1]] - points[ends[:, 0]])
+    is_parallel = np.abs(height[ends[:, 1]] - height[ends[:, 0]]) < _MOST_PARALLEL_SINE * chord
+    folds = fundi.stretches(chosen)
+    return chosen & (np.bincount(folds, chord * is_parallel)[folds] >= _LEAST_PARALLEL_MM)

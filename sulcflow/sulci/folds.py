@@ -3,8 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from sulcflow.arrays import Floats, Ints
 from sulcflow.mesh.chains import length_of
@@ -16,9 +14,7 @@ from sulcflow.sulci.tracing import ABSENT, LEAST_LENGTH_MM, Sulcus, assemble, di
 def decide(fundi: Fundi, posterior: Floats) -> Ints:
     """The likeliest name of each piece, and -1 for none. A crumb that is too short to be a fold stays unnamed."""
     names = posterior.argmax(1)
-    first, second = fundi.links[names[fundi.links[:, 0]] == names[fundi.links[:, 1]], :2].T
-    graph = sparse.csr_array((np.ones(len(first)), (first, second)), shape=(len(names),) * 2)
-    stretches = connected_components(graph, directed=False)[1]
+    stretches = fundi.stretches(names)
     is_long = np.bincount(stretches, fundi.lengths)[stretches] >= LEAST_LENGTH_MM
     return np.where(is_long & (names < posterior.shape[1] - 1), names, -1)
 

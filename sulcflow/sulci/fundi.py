@@ -7,6 +7,7 @@ from itertools import combinations
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from sulcflow.arrays import Floats, Ints, Mask, unit
 from sulcflow.mesh.chains import arc_length
@@ -82,6 +83,12 @@ class Fundi:
             if first != second
         ]
         return np.array(links, dtype=int).reshape(-1, 3)
+
+    def stretches(self, values: Ints | Mask) -> Ints:
+        """Number the connected runs of pieces that have the same value."""
+        first, second = self.links[values[self.links[:, 0]] == values[self.links[:, 1]], :2].T
+        graph = sparse.csr_array((np.ones(len(first)), (first, second)), shape=(len(values),) * 2)
+        return connected_components(graph, directed=False)[1]
 
 
 def find_fundi(solver: FastMarching, depth: Floats, cortex: Mask) -> Fundi:

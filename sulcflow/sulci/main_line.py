@@ -14,8 +14,10 @@ from sulcflow.sulci.fundi import Fundi
 _BRIDGE_REACH_MM = 22.0  # from a fundus; the way over a gyrus, from fundus to fundus, is up to twice that
 # The cost of a mm off the sulcus's own fundus, in mm along it.
 _CONCAVE_COST, _CONVEX_COST = 3.0, 6.0
-# What a candidate earns: for each mm between its ends, for each mm along a fundus of the mean depth, and off it.
-_SPAN_GAIN, _FUNDUS_GAIN, _BRIDGE_GAIN = 1.0, 0.5, -0.25
+# What a candidate earns: for each mm between its ends, and for each mm along a fundus of the mean depth.
+_SPAN_GAIN, _FUNDUS_GAIN = 1.0, 0.5
+# What it pays for each mm off that fundus. In another sulcus's fold it is more than the span earns.
+_BRIDGE_LOSS, _FOREIGN_LOSS = 0.25, 1.2
 _SURFACING_MM = 5.0  # a gyrus that comes this close to the hull divides a sulcus; a deeper one is buried in it
 
 
@@ -35,7 +37,9 @@ def main_line(fundi: Fundi, chains: Sequence[Ints], direction: Floats) -> Ints:
     distances, parents = dijkstra(graph, indices=ends, return_predecessors=True)
 
     depth = fundi.depth[near] + 1
-    gain = np.where(is_own, _FUNDUS_GAIN * depth / depth[is_own].mean(), _BRIDGE_GAIN)
+    is_foreign = fundi.sulcal[near] & ~np.isin(fundi.banks[near], fundi.on_piece[members])
+    loss = np.where(is_foreign, _FOREIGN_LOSS, _BRIDGE_LOSS)
+    gain = np.where(is_own, _FUNDUS_GAIN * depth / depth[is_own].mean(), -loss)
     scores = _SPAN_GAIN * norm(points[ends, None] - points[ends]) + _gains(points, gain, parents, ends)
     first, last = np.unravel_index(np.where(np.isfinite(distances[:, ends]), scores, -np.inf).argmax(), scores.shape)
     path = [ends[last]]

@@ -6,12 +6,14 @@ from running import read_json
 from shapes import fsaverage, is_chain, nearest, sheet, sphere, waves
 
 from sulcflow.hemisphere import register
+from sulcflow.io.protocol import read_nomenclature
 from sulcflow.io.surfaces import read_surface
 from sulcflow.measures.naming import recognition
 from sulcflow.mesh import FastMarching, mean_curvature, sulcal_depth
 from sulcflow.mesh.borders import trace_borders
 from sulcflow.sulci.corrections import Corrections, correct_sulci
 from sulcflow.sulci.detection import choose_curves, sample_spaces
+from sulcflow.sulci.evidence import Context, atlas_evidence
 from sulcflow.sulci.examples import chain_through
 from sulcflow.sulci.fundi import find_fundi
 from sulcflow.sulci.protocol import DIRECTIONS, Definition, curve_from_labels
@@ -116,3 +118,21 @@ def test_corrections_rename_folds_and_move_lines():
     start, via, end = (np.array([nearest(surface, point)]) for point in ((0, -25), (0, 0), (20, 25)))
     _, b, c = correct_sulci(fundi, sulci, Corrections([], {"b": {"start": start, "via": via, "end": end}}))
     assert is_chain(surface, b.vertices) and {*start, *via, *end} <= set(b.vertices) and b.corrected
+
+
+@pytest.mark.parametrize(("outer_mm", "expected"), [((3, 25), "paracingulate"), ((9, 3), None)], ids=["fold", "notch"])
+def test_the_folds_above_the_medial_wall_are_named_in_their_order(outer_mm, expected):
+    def height(x, y):
+        outer = np.exp(-(((x - 22) / outer_mm[0]) ** 4) - (y / outer_mm[1]) ** 4)
+        return -5 * np.exp(-(((x + 28) / 2.5) ** 2)) - 10 * np.exp(-(((x + 5) / 4) ** 2)) - 7 * outer
+
+    surface = sheet(height, size=(80, 80), step=0.8)
+    x = surface.vertices[:, 0]
+    fundi, nomenclature = find_fundi(FastMarching(surface), sulcal_depth(surface), x > -32), read_nomenclature()
+    everywhere = np.ones((len(fundi.pieces), 1))
+    context = Context(everywhere, ("G_and_S_cingul-Ant",), everywhere, ("superiorfrontal",))
+    names = np.array([*(own.name for own in nomenclature), None])[
+        atlas_evidence(fundi, context, nomenclature).argmax(1)
+    ]
+    found = [set(names[np.abs(fundi.over_fundus @ x - place) < 4]) for place in (-28, -5, 22)]
+    assert found == [{"pericallosal"}, {"cingulate"}, {expected}]
