@@ -15,6 +15,7 @@ GYRI_OF_CURVES = DATA / "gyri-of-16-sulci.tsv"
 FSAVERAGE, NOMENCLATURE = DATA / "fsaverage", DATA / "sulci.toml"
 DEFAULT_MODEL, DEFAULT_PROTOCOL, DEFAULT_GYRI = DATA / "model", DATA / "protocol.toml", DATA / "gyri.tsv"
 _REPEATS_MEDIAN, _REPEATS_90TH = 0.05, 0.25  # the rescan differences up to which a column counts as repeating
+_LEAST_ICC = 0.5  # below it, scans of one person differ about as much as people do
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
@@ -47,7 +48,7 @@ def reliability_notes(table: str) -> dict[str, str]:
     content = read_json(DATA / "reliability.json")
     return {
         measure: f"It does not repeat well: two scans differ by a median {median:.0%}, and by {high:.0%} at the 90th "
-        f"percentile, in the {content['people']} people measured."
-        for own, measure, median, high, _ in content["measures"]
-        if own == table and (median > _REPEATS_MEDIAN or high > _REPEATS_90TH)
+        f"percentile, with an ICC of {'n/a' if icc is None else f'{icc:.2f}'}, in {content['people']} people."
+        for own, measure, median, high, icc in content["measures"]
+        if own == table and (median > _REPEATS_MEDIAN or high > _REPEATS_90TH or (icc is not None and icc < _LEAST_ICC))
     }

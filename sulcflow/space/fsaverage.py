@@ -58,7 +58,7 @@ class Registration(Correspondence):
     @cached_property
     def positions(self) -> Floats:
         """(n, 3) unit vectors on fsaverage's sphere, with no flipped triangle."""
-        return unfold(self.surface.faces, unit(self.mesh_on_grid.sample(self.places)), self.sphere, SPHERE_RADIUS)
+        return unfold(self.surface.faces, self.sphere, unit(self.mesh_on_grid.sample(self.places)), SPHERE_RADIUS)
 
     def locate(self, points: Floats) -> Located:
         """Points of fsaverage's unit sphere on the mesh."""

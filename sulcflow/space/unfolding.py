@@ -1,33 +1,38 @@
-"""Remove the few triangles that a warp turns over, where it shears a sliver or crosses an edge of its grid."""
+"""Remove the few triangles that a warp turns over, where it bends under a long or thin one."""
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 from scipy.spatial import KDTree
 
-from sulcflow.arrays import Floats, Ints, dot, norm, unit
+from sulcflow.arrays import Floats, Ints, Mask, dot, norm, unit
 from sulcflow.errors import InputError
 from sulcflow.space.sphere_map import signed_areas
 
-_PATCH_RADII = np.geomspace(0.01, 0.6, 14)  # on the unit sphere: from about one edge to a lobe
+_CORE_RADII = np.geomspace(0.01, 0.4, 24)  # on the unit sphere: from about one edge to a lobe
+_GIVING_WAY = 3  # the patch's radius over that of its core
 
 
-def unfold(faces: Ints, warped: Floats, sound: Floats, radius: float) -> Floats:
+def unfold(faces: Ints, sound: Floats, warped: Floats, radius: float) -> Floats:
     """Unit vectors near ``warped`` that have no flipped triangle, even in single precision at this ``radius``.
 
-    A patch around each flip is laid out again as it lies in ``sound``, a map without flips. That is one to one if the
-    patch's rim is convex (Floater 2003), so the patches are discs, and grow until it is.
+    A map in which each vertex is a weighted mean of its neighbours is one to one (Floater 2003). A core around the
+    flips takes the weights of ``sound``, the map before the warp. The vertices around it keep their own, and so give
+    way smoothly.
     """
-    points = warped.copy()
-    for reach in _PATCH_RADII:
+    points, is_core = warped.copy(), np.zeros(len(warped), dtype=bool)
+    for reach in _CORE_RADII:
         if not len(flipped := _flipped_vertices(faces, points, radius)):
             return points
-        is_free = np.isfinite(KDTree(points[flipped]).query(points, distance_upper_bound=reach)[0])
-        if is_free.all():
+        distance = KDTree(points[flipped]).query(points, distance_upper_bound=_GIVING_WAY * reach)[0]
+        if (is_free := np.isfinite(distance)).all():
             break
-        weights = _mean_value_weights(faces[is_free[faces].any(1)], sound)[is_free]
-        system = sparse.diags_array(weights.sum(1)) - weights[:, is_free]
-        points[is_free] = unit(splu(sparse.csc_array(system)).solve(weights[:, ~is_free] @ points[~is_free]))
+        is_core |= distance < reach
+        core, around = is_free & is_core, is_free & ~is_core
+        weights = (_mean_value_weights(faces, sound, core) + _mean_value_weights(faces, points, around))[is_free]
+        pull = (unit(weights @ points) - points[is_free]) * core[is_free, None]
+        system = sparse.eye_array(len(pull)) - weights[:, is_free]
+        points[is_free] = unit(points[is_free] + splu(sparse.csc_array(system)).solve(pull))
     raise InputError("its registration to fsaverage keeps flipped triangles. Remesh it with even triangles.")
 
 
@@ -36,11 +41,12 @@ def _flipped_vertices(faces: Ints, points: Floats, radius: float) -> Ints:
     return np.unique(faces[signed_areas(rounded, faces) <= 0])
 
 
-def _mean_value_weights(faces: Ints, points: Floats) -> sparse.csr_array:
-    """Positive weights of its neighbours, under which each vertex is their mean."""
-    corner, following, preceding = (np.roll(faces, -shift, axis=1).ravel() for shift in range(3))
+def _mean_value_weights(faces: Ints, points: Floats, chosen: Mask) -> sparse.csr_array:
+    """(n, n) for each ``chosen`` vertex, positive weights of its neighbours under which it is their mean."""
+    face, slot = np.nonzero(chosen[faces])
+    corner, following, preceding = (faces[face, (slot + shift) % 3] for shift in range(3))
     one, other = points[following] - points[corner], points[preceding] - points[corner]
     half_tangent = norm(np.cross(one, other)) / np.maximum(norm(one) * norm(other) + dot(one, other), 1e-30)
-    entries = np.concatenate([half_tangent / norm(one), half_tangent / norm(other)])
-    places = (np.tile(corner, 2), np.concatenate([following, preceding]))
-    return sparse.csr_array((entries, places), shape=(len(points),) * 2)
+    entries = np.tile(half_tangent + 1e-9, 2) / (np.concatenate([norm(one), norm(other)]) + 1e-12)
+    rows, columns = np.tile(corner, 2), np.concatenate([following, preceding])
+    return sparse.csr_array((entries / np.bincount(rows, entries)[rows], (rows, columns)), shape=(len(points),) * 2)

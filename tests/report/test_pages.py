@@ -55,6 +55,15 @@ def test_the_group_table_sorts_and_links(study, page):
     expect(page.locator("h1")).to_have_text("sub-P01")
 
 
+def test_a_click_enlarges_a_figure(study, page):
+    page.goto((study / "out/sub-P01.html").as_uri())
+    figure, widths = page.locator("figure img").first, []
+    for _ in range(3):
+        widths.append(figure.bounding_box()["width"])
+        figure.click()
+    assert widths[1] > 1.8 * widths[0] and widths[2] == widths[0]
+
+
 def test_names_stay_text(tmp_path, page):
     name = "<img src=x onerror=alert(1)> & 'co'"
     good = write_mesh(tmp_path / "in" / name / "surf/lh.white", waves())

@@ -90,6 +90,6 @@ def test_a_folded_patch_is_laid_out_again_and_the_rest_stays(seed):
     is_near = ball.vertices[:, 2] > 0.99
     noise = np.random.default_rng(seed).normal(0, 0.05, ball.vertices.shape)
     folded = unit(ball.vertices + noise * is_near[:, None])
-    points = unfold(ball.faces, folded, ball.vertices, 100.0)
+    points = unfold(ball.faces, ball.vertices, folded, 100.0)
     assert signed_areas(folded, ball.faces).min() < 0 < signed_areas(points, ball.faces).min()
-    np.testing.assert_array_equal(points[ball.vertices[:, 2] < 0.9], folded[ball.vertices[:, 2] < 0.9])
+    np.testing.assert_array_equal(points[ball.vertices[:, 2] < 0.7], folded[ball.vertices[:, 2] < 0.7])
