@@ -21,7 +21,7 @@ from sulcflow.plotting import load_results
 from sulcflow.report.tiles import TILE_HEIGHT, TILE_WIDTH, TILES_PER_ROW
 
 DOCS, STUDY = Path(__file__).resolve().parent, Path(sys.argv[1]).resolve()
-SCAN = "sub-OAS10101_ses-1003"
+SCAN = "sub-OAS10101_ses-1023"
 
 
 def keep(path, name):

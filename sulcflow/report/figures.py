@@ -38,7 +38,7 @@ class Canvas:
         }
         self._corners = np.array([(0, 0), (WIDTH, 0), (0, _HEIGHTS["lateral"]), (WIDTH, _HEIGHTS["lateral"])])
         self._titles = tuple(_HEIGHTS) if side else _UNKNOWN_SIDE
-        self.shade = shade
+        self.surface, self.shade = surface, shade
 
     def draw(self, layer: Layer) -> Figure:
         colours, shade = np.ones((len(self.shade), 3)), self.shade

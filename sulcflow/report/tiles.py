@@ -8,6 +8,7 @@ from PIL import Image, ImageDraw
 
 from sulcflow.report.figures import WIDTH, Canvas, trace
 from sulcflow.report.layers import Layer
+from sulcflow.report.raster import View
 
 SHRINK = 3
 TILE_WIDTH, TILE_HEIGHT, TILES_PER_ROW = WIDTH // SHRINK, 160, 7
@@ -15,9 +16,13 @@ TILE_WIDTH, TILE_HEIGHT, TILES_PER_ROW = WIDTH // SHRINK, 160, 7
 
 def write_tiles(path: Path, canvas: Canvas, layer: Layer, views: Mapping[str, str]) -> None:
     """Row by row, in the order of the layer's names. A sulcus not in ``views`` is shown where most of it is seen."""
-    plain = {name: view.image(np.ones((len(canvas.shade), 3)), canvas.shade) for name, view in canvas.views.items()}
+    forward, upward = np.array([0, 1.0, 0]), np.array([0, 0, 1.0])
+    cameras = canvas.views | {
+        "anterior": View(canvas.surface, forward, upward, width=WIDTH, height=SHRINK * TILE_HEIGHT)
+    }
+    plain = {name: view.image(np.ones((len(canvas.shade), 3)), canvas.shade) for name, view in cameras.items()}
     small = {name: np.array(Image.fromarray(image).reduce(SHRINK)) for name, image in plain.items()}
-    banks = {name: view.pick(np.asarray(layer.regions))[::SHRINK, ::SHRINK] for name, view in canvas.views.items()}
+    banks = {name: view.pick(np.asarray(layer.regions))[::SHRINK, ::SHRINK] for name, view in cameras.items()}
     rows = (len(layer.names) - 2) // TILES_PER_ROW + 1
     sheet = Image.new("RGB", (TILES_PER_ROW * TILE_WIDTH, rows * TILE_HEIGHT), "white")
     for entry, name in enumerate(layer.names[1:], 1):
@@ -26,7 +31,7 @@ def write_tiles(path: Path, canvas: Canvas, layer: Layer, views: Mapping[str, st
         picture[banks[view][: len(picture)] == entry] = layer.colours[entry]
         tile = Image.fromarray(picture)
         for chain in (chain for own, chain in layer.lines if own == entry):
-            pixels = trace(canvas.views[view], chain) / SHRINK
+            pixels = trace(cameras[view], chain) / SHRINK
             for step in np.hstack([pixels[:-1], pixels[1:]]):
                 if np.isfinite(step).all():
                     ImageDraw.Draw(tile).line(step.tolist(), "black")
