@@ -25,8 +25,7 @@ SCAN = "sub-OAS10101_ses-1023"
 
 
 def keep(path, name):
-    picture = Image.open(path).convert("RGB").quantize(255, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
-    picture.save(DOCS / "images" / f"{name}.png", optimize=True)
+    Image.open(path).convert("RGB").save(DOCS / "images" / f"{name}.png", optimize=True)
 
 
 def draw_person():

@@ -157,7 +157,7 @@ def _run_alone(jobs: Sequence[Job], options: Namespace) -> int:
 def _run(jobs: Sequence[Job], options: Namespace) -> int:
     run = _start(options, options.out)
     if not has_compiled_kernels():
-        say("The first run compiles sulcflow's kernels, which takes about a minute. Later runs reuse them.")
+        say("The first run compiles sulcflow's kernels, which takes under a minute. Later runs reuse them.")
     if options.use_plugin:
         from sulcflow.execution.cluster import read_plugin, run_with_plugin
 

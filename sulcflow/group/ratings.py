@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from sulcflow.errors import InputError, about, unknown_name
-from sulcflow.io.tables import MISSING, normal_name, read_user_table, require_table_version, to_number
+from sulcflow.io.tables import MISSING, is_number, normal_name, read_user_table, require_table_version, to_number
 from sulcflow.measures.anatomy import Row
 
 RATINGS = ("accept", "unsure", "reject")
@@ -70,7 +70,8 @@ def read_ratings(paths: Sequence[Path]) -> Ratings:
                     raise InputError("it lacks a sulcus or a rating. Save the table from the group's page.")
                 if (rating := cells["rating"].lower()) not in RATINGS:
                     raise unknown_name("rating", rating, RATINGS)
-                length = to_number(cells.get("length_mm", "").replace(",", "."))
-                own = Rating(rating, cells.get("rater", ""), cells.get("reason", ""), length)
+                if (length := cells.get("length_mm", "").replace(",", ".")) and not is_number(length):
+                    raise InputError(f"{length!r} is no length. Give a plain number, or leave the cell empty.")
+                own = Rating(rating, cells.get("rater", ""), cells.get("reason", ""), to_number(length))
                 given[cells["hemisphere"]][cells["sulcus"]].append(own)
     return Ratings(dict(given))

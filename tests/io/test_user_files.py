@@ -7,6 +7,7 @@ from running import write_mesh
 from shapes import sheet
 
 from sulcflow.errors import InputError
+from sulcflow.group.ratings import read_ratings
 from sulcflow.gyri import Gyrus
 from sulcflow.io.config import read_config
 from sulcflow.io.curves import read_curves
@@ -154,3 +155,13 @@ def test_a_growing_table_fills_in_columns_that_come_late(tmp_path):
         {"id": "'=c", "x": "n/a", "y": "2", "size": "3"},
     ]
     assert [path.name for path in tmp_path.iterdir()] == ["t.tsv"]
+
+
+def test_a_rating_whose_length_cannot_be_read_is_refused(tmp_path):
+    (path := tmp_path / "ratings.csv").write_text(
+        "hemisphere;sulcus;rating;length_mm\nsub-1_hemi-L;central;reject;98,5\n"
+    )
+    assert read_ratings([path]).given["sub-1_hemi-L"]["central"][0].length_mm == 98.5
+    path.write_text(path.read_text().replace("98,5", "98 mm"))
+    with pytest.raises(InputError, match="line 2: '98 mm' is no length"):
+        read_ratings([path])
