@@ -2,17 +2,19 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
 
-from common import COMMAND, cost_of, run_parts, show
+from common import COMMAND, cost_of, run_parts, show, timed
 
 # isort: split
 import nibabel as nib
 import numpy as np
+from playwright.sync_api import sync_playwright
 from scipy.spatial import ConvexHull
 
 from sulcflow.io.surfaces import read_surface
@@ -60,9 +62,16 @@ def large_study(data: Path, scratch: Path) -> None:
     for number in range(1, SUBJECTS):
         (folder := out / f"sub-{number:04}/anat").mkdir(parents=True, exist_ok=True)
         for path in (out / "sub-0000/anat").iterdir():
-            os.link(path, folder / path.name.replace("0000", f"{number:04}", 1))
+            copy = folder / path.name.replace("0000", f"{number:04}", 1)
+            if path.name.endswith("_record.json"):  # it names the person and their files
+                copy.write_text(re.sub(r'(?<=["/-])0000(?=["/_])', f"{number:04}", path.read_text()))
+            else:
+                os.link(path, copy)
     cost = cost_of(scratch / "in", out, "group")
     show(f"The group level on {SUBJECTS} subjects", f"{cost.seconds:.0f} s, {cost.gb:.2f} GB")
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+        show("  its page opens in", f"{timed(lambda: page.goto((out / 'group.html').as_uri()))[0]:.1f} s")
 
 
 if __name__ == "__main__":

@@ -11,7 +11,9 @@ set -euo pipefail
 
 in=$1 out=$2 list=$3
 shift 3
-mapfile -t labels < <(tr -d '\r' <"$list" | awk -v n="${PER_TASK:-50}" -v k="$SLURM_ARRAY_TASK_ID" 'NF && int(row++ / n) == k')
+size=${PER_TASK:-50}
+lines=$(tr -d '\r' <"$list" | grep .)
+mapfile -t -s $((SLURM_ARRAY_TASK_ID * size)) -n "$size" labels <<<"$lines"
 [ "${#labels[@]}" -gt 0 ] || exit 0
 
 # Finished subjects are recognised by their outputs, so the cache can live on the node and go with the job.
