@@ -1,5 +1,7 @@
 """Every use of Nipype's private names, so that a new release of it can break only this file and its tests."""
 
+import shlex
+import subprocess
 from typing import Any
 
 import networkx as nx
@@ -9,6 +11,8 @@ from nipype.pipeline.engine.utils import generate_expanded_graph
 
 from sulcflow.errors import InputError
 from sulcflow.execution.processes import LOST
+
+_SUBMITTERS = {"SLURM": "sbatch", "LSF": "bsub"}
 
 
 def flat_graph(workflow: Workflow) -> nx.DiGraph:
@@ -53,12 +57,27 @@ def tolerant_plugin(name: str, arguments: dict[str, Any]) -> Any:
                 result["traceback"] = result["traceback"].splitlines(keepends=True)
             return super()._report_crash(node, result=result)
 
+        def _submit_batchtask(self, script: str, node: Node) -> Any:
+            try:
+                return super()._submit_batchtask(script, node)
+            except IndexError:  # Nipype finds no job number in the output, and drops the scheduler's message
+                raise RuntimeError(_refusal(name, f"{arguments.get('sbatch_args', '')} {script}")) from None
+
     return Tolerant(plugin_args=arguments)
+
+
+def _refusal(plugin: str, words: str) -> str:
+    """Slurm can say again why it refuses a job, without submitting it."""
+    if plugin == "SLURM":
+        trial = subprocess.run(["sbatch", "--test-only", *shlex.split(words)], capture_output=True, text=True)
+        if trial.returncode:
+            return f"sbatch: {trial.stderr.strip().removeprefix('sbatch: ')}"
+    return f"{_SUBMITTERS.get(plugin, 'qsub')}: it gave no job number"
 
 
 def submit_to_slurm(workflow: Workflow, arguments: dict[str, Any]) -> None:
     """Submit independent nodes and return. SLURMGraph would do the same, but loses a failure of ``sbatch``."""
-    plugin = plugins.SLURMPlugin(plugin_args=arguments)
+    plugin = tolerant_plugin("SLURM", arguments)
 
     class Submitter(plugins.base.PluginBase):
         def run(self, graph: nx.DiGraph, config: Any, updatehash: bool = False) -> None:

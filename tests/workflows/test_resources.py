@@ -1,4 +1,8 @@
+import os
+
 import pytest
+from running import QUICK, sulcflow, write_mesh
+from shapes import waves
 
 from sulcflow.execution import resources
 from sulcflow.execution.cluster import resource_requests
@@ -47,3 +51,13 @@ def test_nipypes_private_graphs_are_as_we_expect():
 def test_spare_cores_are_shared_within_the_limits(tmp_path, jobs, limits, cores):
     run = start_run(tmp_path, "sulcflow", nprocs=8, **limits)
     assert cores_per_job([1.0] * jobs, run) == cores
+
+
+@pytest.mark.parametrize("plugin", ["SLURM", "SLURMGraph"])
+def test_a_refused_submission_gives_the_schedulers_reason(tmp_path, plugin):
+    (tmp_path / "sbatch").write_text("#!/bin/sh\necho 'sbatch: error: invalid partition' >&2\nexit 1\n")
+    (tmp_path / "sbatch").chmod(0o755)
+    (tmp_path / "plugin.yml").write_text(f"plugin: {plugin}\n")
+    words = ["surface", write_mesh(tmp_path / "patch", waves()), tmp_path / "out", *QUICK, "--use-plugin", "plugin.yml"]
+    environment = os.environ | {"PATH": f"{tmp_path}:{os.environ['PATH']}"}
+    assert "refused a job (invalid partition)" in sulcflow(*words, status=1, cwd=tmp_path, env=environment).stderr
