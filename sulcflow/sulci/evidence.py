@@ -40,7 +40,7 @@ def atlas_evidence(fundi: Fundi, context: Context, nomenclature: Nomenclature) -
     by_name = {sulcus.name: sulcus for sulcus in nomenclature}
     shares = {name: context.in_labels(sulcus.destrieux + sulcus.within) for name, sulcus in by_name.items()}
 
-    if not fundi.cortex.all() and fundi.pieces:
+    if fundi.pieces:
         shares |= _medial_folds(fundi, context, shares, context.in_labels(by_name["cingulate"].within))
 
     named = np.column_stack(list(shares.values())).clip(0)

@@ -136,3 +136,10 @@ def test_the_folds_above_the_medial_wall_are_named_in_their_order(outer_mm, expe
     ]
     found = [set(names[np.abs(fundi.over_fundus @ x - place) < 4]) for place in (-28, -5, 22)]
     assert found == [{"pericallosal"}, {"cingulate"}, {expected}]
+
+
+def test_without_a_medial_wall_no_fold_of_the_superior_frontal_gyrus_takes_a_medial_name():
+    fundi = fundi_of(waves())
+    everywhere = np.ones((len(fundi.pieces), 1))
+    context = Context(everywhere, ("G_front_sup",), everywhere, ("superiorfrontal",))
+    assert set(atlas_evidence(fundi, context, read_nomenclature())[:, -1]) == {1}
