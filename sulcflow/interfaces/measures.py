@@ -187,15 +187,15 @@ class MeasureHemisphere(Export):
 
 
 def _misfit(step: Step) -> tuple[Floats, Mask]:
-    """On the grid: the local misfit, and the cortex that has failed by it."""
+    """The local misfit on the grid, and the vertices that have failed by it."""
     misfit = cortex_misfit(step.registration, step.array("cortex"))
-    return misfit, failed_cortex(step.registration.alignment, misfit)
+    return misfit, failed_cortex(step.registration.alignment, misfit)[step.registration.mesh_on_grid.nearest]
 
 
 def _failed_vertices(step: Step) -> Mask:
     if not step.has("registration"):
         return np.zeros(step.mesh.surface.n_vertices, dtype=bool)
-    return _misfit(step)[1][step.registration.mesh_on_grid.nearest]
+    return _misfit(step)[1]
 
 
 class _QualityInputs(_NamedInputs, ModelInputs):
@@ -228,6 +228,7 @@ class ScoreQuality(Export):
             if not alignment.fits_well:
                 row |= dict.fromkeys(("label_confidence", "sulcus_confidence"), Missing(POOR_FIT_NOTE))
         if self.has("registration"):
-            row["local_misfit"] = _misfit(self)[0].max()
-            row["misfit_area_mm2"] = surface.vertex_areas[_failed_vertices(self)].sum()
+            misfit, failed = _misfit(self)
+            row["local_misfit"] = misfit.max()
+            row["misfit_area_mm2"] = surface.vertex_areas[failed].sum()
         results.table("desc-hemisphere_qc", [finish_row(row)], definitions.sidecar_columns(definitions.QUALITY))
