@@ -2,6 +2,6 @@
 
 from sulcflow.environment import prepare_environment
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 prepare_environment()

@@ -10,6 +10,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
+from sulcflow.arguments import one_or_many
 from sulcflow.errors import InputError, unknown_name
 from sulcflow.io.fsaverage import MAP_LEVEL, read_fsaverage, read_painted_parts, sphere_mesh
 from sulcflow.io.suffixes import normal_side
@@ -23,14 +24,14 @@ _FOLD_SHADE, _CROWN_SHADE = 0.78, 0.95
 _BAR_SHARE = 0.1  # of the figure's height
 
 
-def plot_sulci(results: HemisphereResults, names: Sequence[str] | None = None) -> Figure:
+def plot_sulci(results: HemisphereResults, names: str | Sequence[str] | None = None) -> Figure:
     """A person's named sulci on their inflated surface, in four views.
 
     Parameters
     ----------
     results : HemisphereResults
         From ``load_results``.
-    names : sequence of str, optional
+    names : str or sequence of str, optional
         The sulci to draw. By default all.
 
     Returns
@@ -39,17 +40,18 @@ def plot_sulci(results: HemisphereResults, names: Sequence[str] | None = None) -
 
     Examples
     --------
-    >>> plot_sulci(load_results("out", "sub-01", "L"), ["central"]).savefig("central.png")  # doctest: +SKIP
+    >>> plot_sulci(load_results("out", "sub-0001", "L"), "central").savefig("central.png")  # doctest: +SKIP
     """
     path = results.file("desc-", "sulcflow", "_viewer.json")
     surface, shade, side, layers = read_viewer_data(path)
     if "sulci" not in layers:
         raise InputError(f"{path}: it holds no sulci from this release. Run the workflow sulci again.")
     layer = layers["sulci"]
-    for name in names or ():
+    names = layer.names[1:] if names is None else one_or_many(names)
+    for name in names:
         if name not in layer.names:
             raise unknown_name("sulcus", name, layer.names[1:])
-    return Canvas(surface, shade, side).draw(layer if names is None else layer.only(names))
+    return Canvas(surface, shade, side).draw(layer.only(names))
 
 
 def plot_values(

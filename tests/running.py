@@ -5,6 +5,7 @@ import json
 import re
 import subprocess
 import sys
+from decimal import Decimal
 
 import nibabel as nib
 
@@ -33,6 +34,21 @@ def one(folder, pattern):
 def rows(path):
     with path.open(encoding="utf-8", newline="") as stream:
         return list(csv.DictReader(stream, delimiter="\t"))
+
+
+def save_as_a_spreadsheet(path, separator=";", decimal=",", encoding="utf-8-sig"):
+    """One of our tables, with capitals in its header, marks between thousands, and empty cells for n/a."""
+
+    def respell(cell):
+        if not re.fullmatch(r"-?\d+\.\d+", cell):
+            return "" if cell == "n/a" else cell
+        grouped = f"{Decimal(cell):,f}"
+        return grouped.translate(str.maketrans(".,", ",.")) if decimal == "," else grouped
+
+    header, *lines = list(csv.reader(path.read_text().splitlines(), delimiter="\t"))
+    with path.open("w", encoding=encoding, newline="") as stream:
+        writer = csv.writer(stream, delimiter=separator)
+        writer.writerows([[name.upper() for name in header], *(map(respell, line) for line in lines)])
 
 
 def read_json(path):

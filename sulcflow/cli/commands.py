@@ -18,6 +18,8 @@ from sulcflow.io.text import read_json
 from sulcflow.study.discovery import find_scans
 from sulcflow.study.jobs import Job
 from sulcflow.study.layout import describe_dataset, is_foreign_dataset
+from sulcflow.study.obstacles import check_caches, check_jobs, evaluation_obstacles, model_obstacles
+from sulcflow.study.ownership import refuse_obstacles
 from sulcflow.study.planning import plan_segmentation, plan_study, plan_surface, plan_volume
 from sulcflow.study.scans import Identity, Scan
 from sulcflow.study.settings import Settings
@@ -25,6 +27,7 @@ from sulcflow.study.settings import Settings
 
 def participant(options: Namespace) -> int:
     jobs = plan_study(_scans(options), options.out, surface_settings(options))
+    _check(jobs, options)
     describe_dataset(options.out)
     return _run(jobs, options)
 
@@ -56,6 +59,7 @@ def group(options: Namespace) -> int:
         allow_mixed=options.allow_mixed,
         include_poor_fit=options.include_poor_fit,
         ratings=tuple(options.ratings or ()),
+        drop_ratings=options.drop_ratings,
         reliability=options.reliability,
         is_whole_study=not (options.participant_label or options.session_label),
     )
@@ -88,7 +92,9 @@ def _group_scans(options: Namespace) -> list[Scan]:
 def demo(options: Namespace) -> int:
     from sulcflow.io.example import write_example_subject
 
-    subjects = write_example_subject(options.out / "sourcedata" / "freesurfer" / "demo").parent
+    subjects = options.out / "sourcedata" / "freesurfer"
+    if not (subjects / "demo").exists():
+        write_example_subject(subjects / ".demo").rename(subjects / "demo")  # so that it is whole or absent
     defaults = study_parser().parse_args([str(subjects), str(options.out), "participant"])
     options = Namespace(**vars(defaults) | vars(options))
     return participant(options) or group(options)
@@ -98,6 +104,7 @@ def train(options: Namespace) -> int:
     from sulcflow.workflows.training import init_training_wf
 
     work_dir = options.work_dir or options.out.with_name(f"{options.out.name}_work")
+    refuse_obstacles(model_obstacles(options.out))
     _learn(init_training_wf(model=options.out, work_dir=work_dir, **_lessons(options)), options, work_dir)
     for text in read_manifest(options.out)["warnings"]:
         warn(text)
@@ -109,6 +116,7 @@ def evaluate(options: Namespace) -> int:
     from sulcflow.workflows.training import init_evaluation_wf
 
     work_dir = options.work_dir or options.out / "work"
+    refuse_obstacles(evaluation_obstacles(options.out, options.folds))
     _learn(
         init_evaluation_wf(out=options.out, folds=options.folds, work_dir=work_dir, **_lessons(options)),
         options,
@@ -147,8 +155,16 @@ def _start(options: Namespace, out: Path) -> Run:
     )
 
 
+def _check(jobs: Sequence[Job], options: Namespace) -> None:
+    """Before anything is written."""
+    check_caches(jobs, options.work_dir or options.out / "work")
+    for text in (*check_jobs(jobs), *(notice for job in jobs for notice in job.notices)):
+        warn(text)
+
+
 def _run_alone(jobs: Sequence[Job], options: Namespace) -> int:
     """One file's outputs may go into any folder, even another dataset's."""
+    _check(jobs, options)
     if not is_foreign_dataset(options.out):
         describe_dataset(options.out)
     return _run(jobs, options)

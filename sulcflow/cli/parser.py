@@ -3,10 +3,10 @@
 import argparse
 from collections.abc import Callable
 from dataclasses import fields
-from pathlib import Path
 from typing import Any
 
 from sulcflow import __version__
+from sulcflow.arguments import absolute_path
 from sulcflow.parameters import DEFAULT_WORKFLOWS, WORKFLOWS, Parameters
 
 _OTHER_COMMANDS = """\
@@ -26,9 +26,12 @@ def study_parser() -> argparse.ArgumentParser:
         "", "Find sulcal skeletons, name sulci, label gyri and measure them all, for a whole study.", _OTHER_COMMANDS
     )
     parser.add_argument(
-        "input", metavar="IN", type=_path, help="a SUBJECTS_DIR, a BIDS dataset with derivatives, or an sMRIPrep output"
+        "input",
+        metavar="IN",
+        type=absolute_path,
+        help="a SUBJECTS_DIR, a BIDS dataset with derivatives, or an sMRIPrep output",
     )
-    parser.add_argument("out", metavar="OUT", type=_path, help="the output folder")
+    parser.add_argument("out", metavar="OUT", type=absolute_path, help="the output folder")
     parser.add_argument("level", choices=("participant", "group"), help="process each subject, or gather their results")
     _selection(parser)
     _surface_options(parser)
@@ -37,7 +40,7 @@ def study_parser() -> argparse.ArgumentParser:
         group,
         "--participants-file",
         metavar="FILE",
-        type=_path,
+        type=absolute_path,
         help="the table to join (default: IN/participants.tsv)",
     )
     _add(
@@ -49,7 +52,16 @@ def study_parser() -> argparse.ArgumentParser:
     _add(
         group, "--include-poor-fit", action="store_true", help="keep the numbers of shapes that fit the template badly"
     )
-    _add(group, "--ratings", metavar="FILE", type=_path, nargs="+", help="tables of ratings from the group's page")
+    _add(
+        group,
+        "--ratings",
+        metavar="FILE",
+        type=absolute_path,
+        nargs="+",
+        action="extend",
+        help="tables of ratings from the group's page",
+    )
+    _add(group, "--drop-ratings", action="store_true", help="forget the ratings of earlier runs")
     _add(
         group,
         "--reliability",
@@ -70,9 +82,9 @@ def study_parser() -> argparse.ArgumentParser:
 def surface_parser() -> argparse.ArgumentParser:
     parser = _parser("surface", "Process one hemisphere's white surface.")
     parser.add_argument(
-        "input", metavar="MESH", type=_path, help="a FreeSurfer, GIFTI, VTK, PLY, OBJ, STL or CIVET surface"
+        "input", metavar="MESH", type=absolute_path, help="a FreeSurfer, GIFTI, VTK, PLY, OBJ, STL or CIVET surface"
     )
-    parser.add_argument("out", metavar="OUT", type=_path, help="the output folder")
+    parser.add_argument("out", metavar="OUT", type=absolute_path, help="the output folder")
     _add(
         parser,
         "--hemi",
@@ -80,10 +92,16 @@ def surface_parser() -> argparse.ArgumentParser:
         choices=("L", "R"),
         help="the side (default: what the file states, or else its shape)",
     )
-    _add(parser, "--pial", metavar="MESH", type=_path, help="the pial surface, for width, volume and gyrification")
-    _add(parser, "--thickness", metavar="FILE", type=_path, help="a thickness overlay")
-    _add(parser, "--cortex", metavar="FILE", type=_path, help="cortex.label, or a GIFTI mask")
-    _add(parser, "--ribbon", metavar="FILE", type=_path, help="ribbon.mgz, for labels in the grey matter")
+    _add(
+        parser,
+        "--pial",
+        metavar="MESH",
+        type=absolute_path,
+        help="the pial surface, for width, volume and gyrification",
+    )
+    _add(parser, "--thickness", metavar="FILE", type=absolute_path, help="a thickness overlay")
+    _add(parser, "--cortex", metavar="FILE", type=absolute_path, help="cortex.label, or a GIFTI mask")
+    _add(parser, "--ribbon", metavar="FILE", type=absolute_path, help="ribbon.mgz, for labels in the grey matter")
     _mirrored(parser)
     _surface_options(parser)
     _job_options(parser, DEFAULT_WORKFLOWS)
@@ -92,8 +110,10 @@ def surface_parser() -> argparse.ArgumentParser:
 
 def segmentation_parser() -> argparse.ArgumentParser:
     parser = _parser("segmentation", "Make both hemispheres' surfaces from a label volume, and process them.")
-    parser.add_argument("input", metavar="VOLUME", type=_path, help="a NIfTI or MGZ segmentation of the whole brain")
-    parser.add_argument("out", metavar="OUT", type=_path, help="the output folder")
+    parser.add_argument(
+        "input", metavar="VOLUME", type=absolute_path, help="a NIfTI or MGZ segmentation of the whole brain"
+    )
+    parser.add_argument("out", metavar="OUT", type=absolute_path, help="the output folder")
     _lut(parser)
     _surface_options(parser)
     _job_options(parser, DEFAULT_WORKFLOWS)
@@ -103,8 +123,8 @@ def segmentation_parser() -> argparse.ArgumentParser:
 
 def volume_parser() -> argparse.ArgumentParser:
     parser = _parser("volume", "Find the medial skeleton of a segmentation, with its ridges and sheets.")
-    parser.add_argument("input", metavar="MASK", type=_path, help="a NIfTI or MGZ mask or label volume")
-    parser.add_argument("out", metavar="OUT", type=_path, help="the output folder")
+    parser.add_argument("input", metavar="MASK", type=absolute_path, help="a NIfTI or MGZ mask or label volume")
+    parser.add_argument("out", metavar="OUT", type=absolute_path, help="the output folder")
     _add(
         parser,
         "--labels",
@@ -133,7 +153,7 @@ def evaluate_parser() -> argparse.ArgumentParser:
 
 def demo_parser() -> argparse.ArgumentParser:
     parser = _parser("demo", "Run both levels on fsaverage5, which comes with nilearn.")
-    parser.add_argument("out", metavar="OUT", type=_path, help="the output folder")
+    parser.add_argument("out", metavar="OUT", type=absolute_path, help="the output folder")
     _job_options(parser, ())
     return parser
 
@@ -167,14 +187,22 @@ def _selection(parser: argparse.ArgumentParser) -> None:
     several: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
     _add(parser, "--participant-label", metavar="L", help="only these subjects, with or without sub-", **several)
     _add(parser, "--session-label", metavar="S", help="only these sessions, with or without ses-", **several)
-    _add(parser, "--fs-subjects-dir", metavar="DIR", type=_path, help="FreeSurfer's folder, if it lies elsewhere")
+    _add(
+        parser, "--fs-subjects-dir", metavar="DIR", type=absolute_path, help="FreeSurfer's folder, if it lies elsewhere"
+    )
     _add(parser, "--from-segmentation", action="store_true", help="make the surfaces from mri/ or a _dseg volume")
     _lut(parser)
     _mirrored(parser)
 
 
 def _lut(parser: argparse.ArgumentParser) -> None:
-    _add(parser, "--lut", metavar="FILE", type=_path, help="the tissue and side of each of a label volume's numbers")
+    _add(
+        parser,
+        "--lut",
+        metavar="FILE",
+        type=absolute_path,
+        help="the tissue and side of each of a label volume's numbers",
+    )
 
 
 def _mirrored(parser: argparse.ArgumentParser) -> None:
@@ -189,15 +217,23 @@ def _surface_options(parser: argparse.ArgumentParser) -> None:
         choices=WORKFLOWS,
         help="each brings what it needs (default: all but medial)",
     )
-    _add(parser, "--model", metavar="DIR", type=_path, help="a model from `sulcflow train` (default: the shipped one)")
+    _add(
+        parser,
+        "--model",
+        metavar="DIR",
+        type=absolute_path,
+        help="a model from `sulcflow train` (default: the shipped one)",
+    )
     _add(
         parser,
         "--atlas",
         metavar="ATLAS",
         nargs="+",
         action="extend",
-        help="destrieux, desikan, or NAME=FILE for an annot or label GIFTI on fsaverage; FILE takes {lh} and {hemi}",
+        help="destrieux, desikan, or NAME=FILE for an annot, label GIFTI or .label on fsaverage; "
+        "FILE takes {lh} and {hemi}",
     )
+    _add(parser, "--drop-atlas", metavar="NAME", nargs="+", action="extend", help="remove an atlas of an earlier run")
     group = parser.add_argument_group("your own files", _PATTERN)
     _add(group, "--overlay", metavar="FILE", default="", help="a map that tells sulci from gyri, in place of --feature")
     _add(
@@ -207,6 +243,7 @@ def _surface_options(parser: argparse.ArgumentParser) -> None:
         default="",
         help="names of folds, and end and way points of sulci, for the hemispheres that have the file",
     )
+    _add(group, "--drop-corrections", action="store_true", help="undo the corrections of earlier runs")
     _add(
         group,
         "--sulci-from",
@@ -215,7 +252,7 @@ def _surface_options(parser: argparse.ArgumentParser) -> None:
         default=[],
         help="sulci for the gyri: curves, .label files or bottom voxels",
     )
-    _add(group, "--gyri", metavar="FILE", type=_path, help="the table that defines the gyri, the same for all")
+    _add(group, "--gyri", metavar="FILE", type=absolute_path, help="the table that defines the gyri, the same for all")
 
 
 def _resources(parser: argparse.ArgumentParser, work_dir: str) -> Any:
@@ -245,7 +282,7 @@ def _resources(parser: argparse.ArgumentParser, work_dir: str) -> Any:
         "--work-dir",
         "-w",
         metavar="DIR",
-        type=_path,
+        type=absolute_path,
         help=f"the cache, which may be deleted (default: {work_dir})",
     )
     return group
@@ -257,7 +294,7 @@ def _job_options(parser: argparse.ArgumentParser, methods: tuple[str, ...]) -> N
         group,
         "--use-plugin",
         metavar="FILE",
-        type=_path,
+        type=absolute_path,
         help="a YAML file with a Nipype plugin, such as SLURM, and its arguments",
     )
     _add(
@@ -269,7 +306,13 @@ def _job_options(parser: argparse.ArgumentParser, methods: tuple[str, ...]) -> N
     )
     _add(group, "--drop-work", action="store_true", help="delete each job's cache when it has finished")
     if methods:
-        _add(group, "--config", metavar="FILE", type=_path, help="a TOML file of method parameters; flags override it")
+        _add(
+            group,
+            "--config",
+            metavar="FILE",
+            type=absolute_path,
+            help="a TOML file of method parameters; flags override it",
+        )
     for method in methods:
         group = parser.add_argument_group(f"{method} parameters")
         for spec in (spec for spec in fields(Parameters) if spec.metadata["method"] == method):
@@ -286,9 +329,9 @@ def _job_options(parser: argparse.ArgumentParser, methods: tuple[str, ...]) -> N
 
 def _training_options(parser: argparse.ArgumentParser, out: str, out_help: str, work_dir: str) -> None:
     parser.add_argument(
-        "input", metavar="SUBJECTS_DIR", type=_path, help="subjects with surf/?h.white and label/?h.NAME.annot"
+        "input", metavar="SUBJECTS_DIR", type=absolute_path, help="subjects with surf/?h.white and label/?h.NAME.annot"
     )
-    parser.add_argument("out", metavar=out, type=_path, help=out_help)
+    parser.add_argument("out", metavar=out, type=absolute_path, help=out_help)
     _add(
         parser,
         "--annot",
@@ -304,7 +347,7 @@ def _training_options(parser: argparse.ArgumentParser, out: str, out_help: str, 
         parser,
         "--protocol",
         metavar="FILE",
-        type=_path,
+        type=absolute_path,
         help="the sulci to learn (default: the 37 folds, if the labels are DKT31)",
     )
     _add(
@@ -325,10 +368,6 @@ def _training_options(parser: argparse.ArgumentParser, out: str, out_help: str, 
         help="that data's licence; stored in the model",
     )
     _resources(parser, work_dir)
-
-
-def _path(text: str) -> Path:
-    return Path(text).expanduser().absolute()
 
 
 def _side(text: str) -> str:

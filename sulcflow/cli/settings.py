@@ -7,7 +7,7 @@ from typing import Any
 from sulcflow.cli.progress import warn
 from sulcflow.errors import InputError
 from sulcflow.io.config import read_config
-from sulcflow.io.manifest import DEFAULT_GYRI, DEFAULT_PROTOCOL, FOLDS_PART, NOMENCLATURE, read_manifest, verified_part
+from sulcflow.io.manifest import DEFAULT_GYRI, DEFAULT_PROTOCOL, read_manifest, sulcus_names, verified_part
 from sulcflow.io.text import read_toml
 from sulcflow.parameters import Parameters
 from sulcflow.study.settings import Settings
@@ -32,10 +32,7 @@ def read_settings(options: Namespace) -> Settings:
 def surface_settings(options: Namespace) -> Settings:
     """What the model cannot do is left out by default, and refused at once if it was asked for."""
     settings = read_settings(options)
-    manifest = read_manifest(settings.model)
-    sulci = list(manifest.get("protocol", {}).get("sulci", []))
-    if FOLDS_PART in manifest["checksums"] and settings.parameters.detection != "paper":
-        sulci = list(read_toml(NOMENCLATURE)["sulci"])
+    sulci = sulcus_names(settings.model, as_folds=settings.parameters.detection != "paper")
     has_own_gyri = settings.gyri != DEFAULT_GYRI
     beyond = [] if sulci else ["sulci"]
     if not settings.sulci_from and not (

@@ -13,7 +13,7 @@ from sulcflow.execution.nipype_internals import WatchfulMultiProc, flat_graph
 from sulcflow.execution.processes import bind_children
 from sulcflow.io.files import locked, write_text
 from sulcflow.study.jobs import Job
-from sulcflow.study.layout import node_name
+from sulcflow.study.layout import CACHE_LOCK, node_name
 from sulcflow.workflows.subject import init_job_wf
 
 OnStep = Callable[[str], None]
@@ -29,7 +29,7 @@ def run_job(
         write_graph(workflow, graph)
     cache = work_dir / node_name(job.destination.prefix)
     cache.mkdir(parents=True, exist_ok=True)
-    with locked(cache / "job.flock"):  # a second run of the same job waits, and then finds the cache filled
+    with locked(cache / CACHE_LOCK):  # a second run of the same job waits, and then finds the cache filled
         if engine == "pydra":
             from sulcflow.execution.pydra_engine import run_on_pydra
 

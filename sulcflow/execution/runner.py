@@ -21,7 +21,7 @@ from sulcflow.io.files import write_json, write_text
 from sulcflow.report.subject import write_subject_report
 from sulcflow.study.jobs import Job
 from sulcflow.study.provenance import prov_document
-from sulcflow.study.publishing import earlier_record, is_published, record_failure
+from sulcflow.study.publishing import earlier_record, is_published, mark_as_running, record_failure
 
 _JOBS_PER_PROV_FILE = 200
 
@@ -105,6 +105,8 @@ def run_jobs(jobs: Sequence[Job], run: Run) -> Iterator[Event]:
                 yield finish(settled)
                 continue
             import_module("sulcflow.execution.engines")  # once here, rather than in every worker
+            with suppress(OSError):  # on a full disk, the job's own error is the one to show
+                mark_as_running(job.destination, job.names)
             workers.start(job, partial(compute, job, run, threads))
         yield from wait_until(lambda: False)
     finally:

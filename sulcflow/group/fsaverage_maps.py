@@ -26,7 +26,7 @@ _DESCRIPTIONS = {
 
 
 def write_fsaverage_maps(
-    folder: Path, results: Sequence[Finished], rejected: Mapping[Key, Collection[str]], provenance: dict[str, Any]
+    folder: Path, results: Sequence[Finished], left_out: Mapping[Key, Collection[str]], provenance: dict[str, Any]
 ) -> None:
     for side in "LR":
         own = [result for result in results if result.key.side == side and f"{MAPS_STEM}.shape.gii" in result.endings]
@@ -34,7 +34,7 @@ def write_fsaverage_maps(
             continue
         means = {"sulci": _Means(), "folding": _Means()}
         for result in own:
-            _add(result, rejected.get(result.key, ()), means["sulci"], means["folding"])
+            _add(result, left_out.get(result.key, ()), means["sulci"], means["folding"])
         for kind, maps in ((kind, sums.result()) for kind, sums in means.items() if sums.totals):
             if "pits" in maps:
                 sphere = sphere_mesh(MAP_LEVEL)
@@ -62,14 +62,14 @@ class _Means:
         }
 
 
-def _add(result: Finished, rejected: Collection[str], sulci: _Means, folding: _Means) -> None:
+def _add(result: Finished, left_out: Collection[str], sulci: _Means, folding: _Means) -> None:
     with parsing(path := result.path(f"{MAPS_STEM}.shape.gii"), "one of sulcflow's maps"):
         maps = {array.meta["Name"]: array.data for array in load_gifti(path).darrays}
         numbers, names = maps.pop("sulcus"), read_json(result.path(f"{MAPS_STEM}.json"))["Sulci"]
     is_known = np.isfinite(numbers)
     for number, name in enumerate(names, 1):
-        if name not in rejected:
-            sulci.add(name, numbers == number, is_known)
+        is_counted = is_known & (name not in left_out)
+        sulci.add(name, (numbers == number) & is_counted, is_counted)
     for name, values in maps.items():
         is_known = np.isfinite(values)
         folding.add(name, np.where(is_known, values, 0), is_known)

@@ -9,26 +9,23 @@ from sulcflow.errors import InputError
 from sulcflow.execution.runner import Run
 from sulcflow.group.fsaverage_maps import write_fsaverage_maps
 from sulcflow.group.network import SCORES, gather_networks
-from sulcflow.group.ratings import read_ratings
+from sulcflow.group.publishing import check_group_folder, group_folder, group_outputs
+from sulcflow.group.rating_history import gather_ratings
 from sulcflow.group.roster import Roster, take_roster
 from sulcflow.group.sulcus_maps import write_sulcus_maps
-from sulcflow.group.tables import GroupTables
-from sulcflow.io.files import replacing, sha256
+from sulcflow.group.tables import GroupTables, table_definitions
+from sulcflow.io.failures import RECORD
 from sulcflow.io.growing_table import growing_table
 from sulcflow.io.manifest import DEFAULT_MODEL, model_digest
+from sulcflow.io.tables import normal_name
 from sulcflow.measures.quality import LEAST_COHORT
 from sulcflow.report.group import write_group_report
 from sulcflow.study.cohort import Finished, Key, differences, refuse_mixing
-from sulcflow.study.layout import RECORD
 from sulcflow.study.participants import Participants, read_participants
 from sulcflow.study.provenance import describe_provenance
 from sulcflow.study.publishing import read_record
 from sulcflow.study.scans import ENTITIES, Identity, Scan
 
-_OUR_FILES = (
-    r"desc-[A-Za-z0-9]+_(morph|profile|qc|status|checksums|review|reliability)\.(tsv|json)"
-    r"|hemi-[LR]_(desc-(sulci|template|scn)|space-fsaverage_den-41k_desc-(sulci|folding))_.*"
-)
 _MOST_LISTED = 20
 
 
@@ -37,6 +34,7 @@ class GroupOptions:
     participants: Path | None = None
     session_tables: tuple[Path, ...] = ()
     ratings: tuple[Path, ...] = ()
+    drop_ratings: bool = False
     model: Path = DEFAULT_MODEL
     allow_mixed: bool = False
     include_poor_fit: bool = False
@@ -55,23 +53,26 @@ def run_group(scans: Sequence[Scan], out: Path, run: Run, options: GroupOptions)
     refuse_mixing(out, [] if options.allow_mixed else mixed)
     subjects, sessions = {scan.subject for scan in scans}, {scan.session for scan in scans}
     people = read_participants(options.participants, subjects, sessions, options.session_tables)
-    status, ratings = _status(roster, people, options.is_whole_study), read_ratings(options.ratings)
+    status = _status(roster, people, options.is_whole_study)
+    history = gather_ratings(out, options.ratings, drop_earlier=options.drop_ratings)
+    ratings = history.ratings
+    check_group_folder(out, table_definitions(results), ratings=bool(ratings.given), reliability=options.reliability)
 
     shared: dict[str, Any] = {"Parameters": {}, "ModelDigest": None} if mixed else results[0].provenance
-    provenance = describe_provenance([*people.sources, *options.ratings], shared["Parameters"], shared["ModelDigest"])
+    provenance = describe_provenance([*people.sources, *history.files], shared["Parameters"], shared["ModelDigest"])
     entities = [name for name in ENTITIES if any(f"_{name}-" in key.name for key in status)]
     digest = model_digest(options.model)
-    with replacing(out / "group", _OUR_FILES) as folder:
+    with group_folder(out) as folder:
         with growing_table(folder) as sources:
             wishes = (options.include_poor_fit, options.reliability)
             tables = GroupTables(folder, results, entities, people, provenance, sources, ratings, *wishes)
-            quality = tables.write_all(status)
+            quality = tables.write_all(status, roster.warnings)
         sound = [result for result in results if not tables.is_withheld(result)]
         alike = [result for result in sound if result.provenance["ModelDigest"] == digest]
-        write_sulcus_maps(folder, alike, options.model, provenance)
+        write_sulcus_maps(folder, alike, tables.left_out, options.model, provenance)
         tables.write_rows("desc-scnshape_morph", gather_networks(folder, alike, tables.keys, provenance), SCORES)
-        write_fsaverage_maps(folder, sound, tables.rejected, provenance)
-        outputs = [{"Path": f"group/{path.name}", "SHA256": sha256(path)} for path in sorted(folder.iterdir())]
+        write_fsaverage_maps(folder, sound, tables.left_out, provenance)
+        history.save()
 
     warnings = [f"These results differ in {text}." for text in mixed] + people.warnings + _cautions(results, status)
     remarks = {
@@ -89,8 +90,19 @@ def run_group(scans: Sequence[Scan], out: Path, run: Run, options: GroupOptions)
         ],
         "are earlier results of scans that now have another label, and were not counted twice": roster.doubles,
         "have changed since they were rated, so those ratings were not used": ratings.outdated,
-        "have ratings, but no results": sorted(ratings.given.keys() - {own.key.name for own in results}),
+        "have ratings, but no results": [
+            ratings.spelt[name]
+            for name in sorted(ratings.given.keys() - {normal_name(own.key.name) for own in results})
+        ],
+        "were processed with warnings, which desc-subjects_status.tsv gives": [
+            key.name for key, texts in roster.warnings.items() if texts
+        ],
+        "tables have been changed since sulcflow wrote them, and were used as they are now": roster.edited,
     }
+    for table, names in tables.unpaired.items():
+        remarks[f"rows of the table {table} are on one side only, so their asymmetry is n/a"] = names
+    for table, names in tables.lacking.items():
+        remarks[f"have no table {table}, so the group's lacks them"] = names
     warnings += [text for what, names in remarks.items() for text in _listed(what, names)]
     if options.reliability and not (out / "group/desc-measures_reliability.tsv").exists():
         warnings.append("Nobody has two scans, so there is no table of reliability.")
@@ -101,10 +113,12 @@ def run_group(scans: Sequence[Scan], out: Path, run: Run, options: GroupOptions)
         status=status,
         quality=quality,
         spread=tables.spread,
+        fingerprints=tables.fingerprints,
+        job_warnings=roster.warnings,
         records=_examples(results),
     )
     with run.recording() as record:
-        record({"Name": "group", "Provenance": provenance, "Outputs": outputs})
+        record({"Name": "group", "Provenance": provenance, "Outputs": group_outputs(out)})
     return warnings
 
 

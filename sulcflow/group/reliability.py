@@ -11,14 +11,15 @@ from sulcflow.measures.anatomy import Row
 from sulcflow.measures.reliability import icc, rescan_differences
 
 ALL = "all"  # the row that pools every sulcus or region
+_ABSENT = np.inf  # the measures of a sulcus that a scan lacks, which is a finding; NaN is one that does not count
 
 
 class Rescans:
-    """Each later scan of a hemisphere, paired with the first."""
+    """Each later scan of a hemisphere, paired with the first in which the measure counts."""
 
     def __init__(self, measures: Sequence[str]) -> None:
         self._measures = [measure for measure in measures if measure != "corrected"]
-        self._first: dict[tuple[str, str, str], list[float]] = {}
+        self._first: dict[tuple[str, str, str], Floats] = {}
         self._pairs: dict[str, list[Floats]] = defaultdict(list)
         self._people: dict[str, list[str]] = defaultdict(list)
 
@@ -28,10 +29,16 @@ class Rescans:
             key = (row["participant_id"], row["hemi"], row["name"])
             if self._first and next(iter(self._first))[0] != key[0]:
                 self._first.clear()
-            values = [to_number(row.get(measure)) for measure in self._measures]
-            if (first := self._first.setdefault(key, values)) is not values:
-                self._pairs[row["name"]].append(np.array([first, values], dtype=np.float32).T)
-                self._people[row["name"]].append(key[0])
+            values = np.array([to_number(row.get(measure)) for measure in self._measures], dtype=np.float32)
+            if row.get("present") == "0":
+                values[np.isnan(values)] = _ABSENT
+            if (first := self._first.get(key)) is None:
+                self._first[key] = values
+                continue
+            self._pairs[row["name"]].append(np.column_stack([first, values]))
+            self._people[row["name"]].append(key[0])
+            # A scan that was rejected, or that lacks a value, must not cost the person their other scans.
+            self._first[key] = np.where(np.isnan(first), values, first)
 
     def summarise(self, table: str) -> Iterator[Row]:
         """The pooled ICC is the median of the names', since sulci differ from each other far more than people do."""
@@ -52,12 +59,12 @@ class Rescans:
                 yield row | {"median_difference": median, "p90_difference": high, "icc": agreement}
 
     def _scores(self, name: str, column: int) -> tuple[Floats, set[str], float]:
-        pairs, found_once = np.array(self._pairs[name], dtype=float), None
-        if "present" in self._measures:
-            found_once = np.nansum(pairs[:, self._measures.index("present")], axis=1) == 1
-            found_once &= np.isfinite(pairs[:, self._measures.index("present")]).all(1) & np.isfinite(
-                pairs[:, column]
-            ).any(1)
-        has_value = np.isfinite(pairs[:, column]).any(1)
-        people = {person for person, own in zip(self._people[name], has_value, strict=True) if own}
-        return rescan_differences(pairs[:, column], found_once), people, icc(pairs[:, column])
+        pairs = np.array(self._pairs[name], dtype=float)[:, column]
+        is_measured, is_absent = np.isfinite(pairs), pairs == _ABSENT
+        if self._measures[column] == "present":
+            is_absent = pairs == 0
+        found_once = (is_absent.sum(1) == 1) & (is_measured & ~is_absent).any(1)
+        is_used = is_measured.all(1) | found_once
+        people = {person for person, used in zip(self._people[name], is_used, strict=True) if used}
+        pairs[~is_measured] = np.nan
+        return rescan_differences(pairs, found_once), people, icc(pairs)

@@ -1,5 +1,6 @@
 """Match the results in an output folder to the scans of the input: each scan once, and none that is out of date."""
 
+import sys
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from sulcflow.errors import InputError
+from sulcflow.io.failures import RECORD
 from sulcflow.io.files import sha256
 from sulcflow.study.cohort import Finished, Key, find_results
-from sulcflow.study.layout import RECORD
 from sulcflow.study.provenance import file_stamp
 from sulcflow.study.publishing import read_record
 from sulcflow.study.scans import Scan
@@ -22,6 +23,8 @@ class Roster:
     results: list[Finished]  # under the labels that their scans have now
     others: dict[Key, tuple[str, str]]  # the status and its reason, of every hemisphere that is not among them
     doubles: list[str]  # results under an earlier label, of scans that also have newer ones
+    warnings: dict[Key, list[str]]  # those of each result's own run
+    edited: list[str]  # the names of tables that have changed since they were written
 
 
 def take_roster(scans: Sequence[Scan], out: Path, *, is_whole_study: bool) -> Roster:
@@ -29,6 +32,7 @@ def take_roster(scans: Sequence[Scan], out: Path, *, is_whole_study: bool) -> Ro
     by_identity, by_name = {scan.identity: scan for scan in scans}, {scan.name: scan for scan in scans}
     others: dict[Key, tuple[str, str]] = {}
     claims: dict[Key, list[Finished]] = defaultdict(list)
+    warnings, edited = {}, []
     for result in found:
         record = read_record(result.path(RECORD)) if RECORD in result.endings else {}
         # Earlier releases labelled some folders differently, but the record names the folder.
@@ -41,6 +45,8 @@ def take_roster(scans: Sequence[Scan], out: Path, *, is_whole_study: bool) -> Ro
                 others[key] = ("stale", reason)
             else:
                 claims[key].append(result)
+                warnings[result.stem] = list(map(sys.intern, record.get("Warnings", [])))
+                edited += _edited_tables(result, record)
         elif is_whole_study:
             others[result.key] = ("stale", "It has results, but is no longer among the input's scans.")
     others |= {key: ("failed", why) for key, why in failures.items() if is_whole_study or key.scan in by_identity}
@@ -57,7 +63,16 @@ def take_roster(scans: Sequence[Scan], out: Path, *, is_whole_study: bool) -> Ro
         for side in [hemisphere.side or "" for hemisphere in scan.hemispheres] or "LR":
             if (key := Key(scan.identity, side)) not in done:
                 others.setdefault(key, ("missing", scan.refusal or "The participant level has not finished it."))
-    return Roster(results, others, doubles)
+    return Roster(results, others, doubles, {result.key: warnings[result.stem] for result in results}, edited)
+
+
+def _edited_tables(result: Finished, record: dict[str, Any]) -> list[str]:
+    edited, stamps = [], record.get("OutputStamps", {})
+    for output in (own for own in record.get("Outputs", []) if own["Path"].endswith(".tsv")):
+        path = result.stem.with_name(Path(output["Path"]).name)
+        if path.is_file() and not _is_same(path, output["SHA256"], {str(path): stamps.get(output["Path"])}):
+            edited.append(path.name)
+    return edited
 
 
 def _why_stale(result: Finished, record: dict[str, Any], scan: Scan) -> str:

@@ -1,7 +1,7 @@
 """Where each sulcus lies across a cohort, on the template's surface."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -18,17 +18,22 @@ from sulcflow.mesh.surface import Surface
 from sulcflow.report.figures import Canvas, png_of
 from sulcflow.space.description import INFLATED
 from sulcflow.space.grid import LEVEL, refine
-from sulcflow.study.cohort import Finished
+from sulcflow.study.cohort import Finished, Key
 
 _CURVES = "desc-sulci_curves.json"
 
+LeftOut = Mapping[Key, Collection[str]]  # the sulci of each hemisphere that were rejected or withheld
 
-def write_sulcus_maps(folder: Path, results: Sequence[Finished], model: Path, provenance: dict[str, Any]) -> None:
+
+def write_sulcus_maps(
+    folder: Path, results: Sequence[Finished], left_out: LeftOut, model: Path, provenance: dict[str, Any]
+) -> None:
     grid = icosphere(LEVEL)
     for side, mirror in (("L", 1), ("R", -1)):
         if not (own := [result for result in results if result.key.side == side and _CURVES in result.endings]):
             continue
-        shares: dict[str, Floats] = {name: count / len(own) for name, count in _count(own).items()}
+        if not (shares := _shares(own, left_out)):
+            continue
         shape = grid.moved(refine(Model(model).template.stage(LEVEL - 1)[0][:, INFLATED]) * [mirror, 1, 1])
         write_surface_gifti(
             folder / f"hemi-{side}_desc-template_inflated.surf.gii", shape.vertices, shape.faces[:, ::mirror], side
@@ -49,22 +54,26 @@ def write_sulcus_maps(folder: Path, results: Sequence[Finished], model: Path, pr
         _draw_frequencies(folder / f"hemi-{side}_desc-sulci_figure.png", shape, shares, side)
 
 
-def _count(results: Sequence[Finished]) -> dict[str, Floats]:
+def _shares(results: Sequence[Finished], left_out: LeftOut) -> dict[str, Floats]:
+    """Of the hemispheres in which a sulcus counts. NaN if it counts in none."""
     grid = icosphere(LEVEL)
     offsets, neighbours, _ = grid.rings
     rings = neighbours[np.minimum(offsets[:-1, None] + np.arange(6), offsets[1:, None] - 1)]  # some have only five
     counts: dict[str, Floats] = defaultdict(lambda: np.zeros(grid.n_vertices))
+    hemispheres = Counter[str]()
     for result in results:
         with parsing(result.path(_CURVES), "one of sulcflow's curves files"):
             for curve in read_json(result.path(_CURVES))["curves"]:
                 points = np.array(curve["template_vertices"], dtype=int)
-                counts[curve["name"]][np.append(points, rings[points])] += 1
-    return counts
+                is_counted = curve["name"] not in left_out.get(result.key, ())
+                counts[curve["name"]][np.append(points, rings[points])] += is_counted
+                hemispheres[curve["name"]] += is_counted
+    return {name: count / (hemispheres[name] or np.nan) for name, count in counts.items()}
 
 
 def _draw_frequencies(path: Path, surface: Surface, shares: dict[str, Floats], side: str) -> None:
     """Each vertex takes the colour of its most frequent sulcus."""
-    stacked = np.array(list(shares.values()))
+    stacked = np.nan_to_num(list(shares.values()))
     tints, strength = sulcus_colours(list(shares))[1 + stacked.argmax(0)] / 255, np.sqrt(stacked.max(0))[:, None]
     figure, _ = Canvas(surface, np.ones(surface.n_vertices), side).paint(strength * tints + 0.95 * (1 - strength))
     path.write_bytes(png_of(figure))

@@ -1,7 +1,6 @@
 """The group's tables, joined with the participants' columns. They are built on disk, one scan at a time."""
 
-import csv
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from contextlib import ExitStack
 from dataclasses import dataclass, field
@@ -12,16 +11,19 @@ from typing import Any
 
 import numpy as np
 
-from sulcflow.group.ratings import Ratings
+from sulcflow.errors import InputError
+from sulcflow.group.ratings import Ratings, fingerprint
 from sulcflow.group.reliability import Rescans
-from sulcflow.io.files import parsing, sha256, write_json
+from sulcflow.io.files import sha256, write_json
 from sulcflow.io.growing_table import GrowingTable, growing_table
 from sulcflow.io.manifest import reliability_notes
+from sulcflow.io.result_tables import read_result_columns
 from sulcflow.io.tables import MISSING, format_cell, to_number, write_table
 from sulcflow.measures import definitions
 from sulcflow.measures.anatomy import POOR_FIT_NOTE, Row
 from sulcflow.measures.cohort import ASYMMETRY, asymmetry, sizes, widen
 from sulcflow.measures.quality import rank_outliers
+from sulcflow.measures.sided_names import pair_names
 from sulcflow.mesh.chains import CURVE_POINTS
 from sulcflow.report.distributions import PLOTTED, Distributions
 from sulcflow.study.cohort import Finished, Key
@@ -35,6 +37,12 @@ _PROFILES = {
     "geodesic_depth_mm": ("sulcigeodesic", "geodesic_depth"),
     "width_mm": ("sulciwidth", "width"),
 }
+
+
+def table_definitions(results: Iterable[Finished]) -> dict[str, Columns]:
+    """The columns of each table of measures, those of the results' atlases included."""
+    atlases = {name for result in results for name in result.provenance["Parameters"].get("atlases", ())}
+    return definitions.TABLES | dict.fromkeys(sorted(atlases), definitions.REGIONS)
 
 
 @dataclass
@@ -51,15 +59,23 @@ class GroupTables:
     include_poor_fit: bool = False
     wants_reliability: bool = False
     spread: dict[str, Distributions] = field(default_factory=dict)
-    rejected: dict[Key, dict[str, str]] = field(default_factory=dict)  # the reason, by sulcus
+    left_out: dict[Key, set[str]] = field(default_factory=dict)  # the sulci that were rejected or withheld
+    fingerprints: dict[str, dict[Key, str]] = field(default_factory=lambda: defaultdict(dict))  # by sulcus
+    unpaired: dict[str, list[str]] = field(default_factory=dict)  # by table: the names that only one side has
+    lacking: dict[str, list[str]] = field(
+        default_factory=dict
+    )  # by table: the hemispheres without it, if others have it
     _reliability: list[Row] = field(default_factory=list)
 
-    def write_all(self, status: dict[Key, tuple[str, str]]) -> list[Row]:
-        """Gives the quality table."""
-        states = (self.keys(key) | {"status": state, "reason": why} for key, (state, why) in sorted(status.items()))
+    def write_all(self, status: dict[Key, tuple[str, str]], warnings: dict[Key, list[str]]) -> list[Row]:
+        """Gives the quality table. ``warnings`` are those of each hemisphere's own run."""
+        said = {key: {"warnings": " ".join(warnings.get(key, []))} for key in status}
+        states = (
+            self.keys(key) | {"status": state, "reason": why} | said[key]
+            for key, (state, why) in sorted(status.items())
+        )
         self.write_rows("desc-subjects_status", states, definitions.STATUS)
-        atlases = {name for result in self.results for name in result.provenance["Parameters"].get("atlases", ())}
-        for name, columns in (definitions.TABLES | dict.fromkeys(sorted(atlases), definitions.REGIONS)).items():
+        for name, columns in table_definitions(self.results).items():
             self._write_measures(name, columns)
         self._write_profiles()
         if self.ratings.given:
@@ -68,7 +84,7 @@ class GroupTables:
         if self._reliability:
             write_table(self.folder / "desc-measures_reliability.tsv", self._reliability)
             self._describe("desc-measures_reliability", definitions.sidecar_columns(definitions.RELIABILITY))
-        quality = self._write_quality()
+        quality = self._write_quality(said)
         self.sources.write(self.folder / "desc-sources_checksums.tsv")
         description = "Each table that was gathered, relative to the output folder."
         write_json(self.folder / "desc-sources_checksums.json", {"Description": description})
@@ -100,7 +116,11 @@ class GroupTables:
         """Without the numbers of a poor fit, and of rejected sulci."""
         rows, reasons = self._gather(result, f"{table}_morph"), {}
         if table == "sulci":
-            reasons = self.rejected[result.key] = self.ratings.apply(result.key.name, rows)
+            reasons = self.ratings.apply(result.key.name, rows)
+            withheld = [row["name"] for row in rows if row.get("present") == MISSING]
+            self.left_out[result.key] = {*reasons, *withheld}
+            for row in rows:
+                self.fingerprints[row["name"]][result.key] = fingerprint(row)
         if self.is_withheld(result):
             reasons = dict.fromkeys((row["name"] for row in rows), POOR_FIT_NOTE)
         for row in (row for row in rows if row["name"] in reasons):
@@ -111,6 +131,7 @@ class GroupTables:
         compared = {measure: (f"The asymmetry of {measure}: {ASYMMETRY}", "") for measure in sizes(list(columns))}
         spread = self.spread[name] = Distributions(PLOTTED.get(name, PLOTTED["scn"]), len(self.results))
         rescans, folder = Rescans(list(columns)), self.folder
+        shared = self._pair_sides(name)
         with growing_table(folder) as long, growing_table(folder) as wide, growing_table(folder) as sided:
             for scan, sides in groupby(enumerate(self.results), key=lambda item: item[1].key.scan):
                 both = []
@@ -121,7 +142,7 @@ class GroupTables:
                     if rows and name != "hemisphere":  # which has a row per hemisphere already
                         wide.extend_formatted([keys | widen(rows, [own for own in columns if own in rows[0]])])
                 long.extend_formatted(both)
-                sided.extend(self._scan_keys(scan) | row for row in asymmetry(both, list(compared)))
+                sided.extend(self._scan_keys(scan) | row for row in asymmetry(both, list(compared), shared))
                 if self.wants_reliability:
                     rescans.extend(both)
             wide_columns = {f"{part}_{measure}": text for part in spread.names for measure, text in columns.items()}
@@ -129,6 +150,20 @@ class GroupTables:
             self._write(f"desc-{name}wide_morph", wide, wide_columns)
             self._write(f"desc-{name}asymmetry_morph", sided, compared)
         self._reliability += rescans.summarise(name)
+
+    def _pair_sides(self, table: str) -> dict[tuple[str, str], str]:
+        """The name that the rows of left and right share. It also notes the rows and hemispheres that go without."""
+        ending = f"desc-{table}_morph.tsv"
+        having = [result for result in self.results if ending in result.endings]
+        if having:
+            self.lacking[table] = [result.key.name for result in self.results if ending not in result.endings]
+        examples = {result.key.side: result for result in having}
+        if not examples.keys() >= {"L", "R"}:
+            return {}
+        names = {side: [row["name"] for row in examples[side].table(f"{table}_morph")] for side in "LR"}
+        shared = pair_names(names["L"], names["R"])
+        self.unpaired[table] = [name for side, own in names.items() for name in own if (side, name) not in shared]
+        return shared
 
     def _write_profiles(self) -> None:
         places = range(1, CURVE_POINTS + 1)
@@ -140,7 +175,7 @@ class GroupTables:
                 for column in _PROFILES.keys() & cells.keys():
                     for start in range(0, len(cells["name"]), CURVE_POINTS):
                         name, values = cells["name"][start], cells[column][start : start + CURVE_POINTS]
-                        if self.is_withheld(result) or name in self.rejected[result.key]:
+                        if self.is_withheld(result) or name in self.left_out[result.key]:
                             values = (MISSING,) * CURVE_POINTS
                         row = keys | {"name": name} | dict(zip(names[column], values, strict=True))
                         tables[column].extend_formatted([row])
@@ -152,14 +187,13 @@ class GroupTables:
     def _read_profile(self, result: Finished) -> dict[str, tuple[str, ...]]:
         """By column, since it has thousands of rows."""
         path = result.path("desc-sulci_profile.tsv")
-        with parsing(path, "one of sulcflow's tables"), path.open(encoding="utf-8", newline="") as stream:
-            columns = {column[0]: column[1:] for column in zip(*csv.reader(stream, delimiter="\t"), strict=True)}
-            if len(columns["name"]) % CURVE_POINTS:
-                raise ValueError("a profile is incomplete")
+        columns = read_result_columns(path)
+        if set(Counter(columns["name"]).values()) != {CURVE_POINTS}:
+            raise InputError(f"{path}: a profile is incomplete. Delete the file, and run the participant level again.")
         self._note_source(path)
         return columns
 
-    def _write_quality(self) -> list[Row]:
+    def _write_quality(self, said: dict[Key, Row]) -> list[Row]:
         """Worst first."""
         rows: list[Row] = []
         areas: dict[Identity, list[float]] = defaultdict(list)
@@ -172,12 +206,15 @@ class GroupTables:
             difference = format_cell(abs(own[0] - own[1]) / np.mean(own) if len(own) == 2 else None)
             for row in self._gather(result, "hemisphere_qc"):
                 del row["name"]
-                rows.append(self.keys(result.key) | row | {"side_difference": difference, "place": place})
+                rows.append(
+                    self.keys(result.key) | row | {"side_difference": difference, "place": place} | said[result.key]
+                )
         names = [*definitions.QUALITY, "side_difference"]
         worst, flags = rank_outliers({name: np.array([to_number(row.get(name)) for row in rows]) for name in names})
         for row, z, found in zip(rows, worst, flags, strict=True):
             outlier = int(bool(found)) if found or np.isfinite(z) else None
             row.update(worst_z=format_cell(z), outlier=format_cell(outlier), flags=", ".join(found))
+            row["warnings"] = row.pop("warnings")  # the longest cell goes last
         rows = [rows[index] for index in np.argsort(-worst, kind="stable")]
         shown = ({name: cell for name, cell in row.items() if name != "place"} for row in rows)
         self.write_rows("desc-hemisphere_qc", shown, definitions.QUALITY | definitions.OUTLIERS)
@@ -192,7 +229,12 @@ class GroupTables:
         """With the participants' columns at the end. One whose name is taken gets ``participant_`` before it."""
         if not table.columns:
             return
-        added = {f"participant_{name}" if name in table.columns else name: name for name in self.people.columns}
+        added: dict[str, str] = {}
+        for name in self.people.columns:
+            new = name
+            while new in table.columns or new in added or (new != name and new in self.people.columns):
+                new = f"participant_{new}"
+            added[new] = name
         covariates = lru_cache(maxsize=1)(self._covariates)  # a scan's rows come together
         table.write(self.folder / f"{stem}.tsv", list(added), lambda cells: covariates(cells[0], cells[1]))
         described = definitions.sidecar_columns(definitions.GROUP_KEYS | columns)
@@ -207,6 +249,6 @@ class GroupTables:
     def _describe(self, stem: str, columns: dict[str, Any]) -> None:
         write_json(self.folder / f"{stem}.json", {"format_version": 1, **columns, "Provenance": self.provenance})
 
-    def _covariates(self, participant: str, session: str) -> list[str | None]:
+    def _covariates(self, participant: str, session: str) -> list[str]:
         person = self.people.of(participant.removeprefix("sub-"), "" if session == MISSING else session[4:]) or {}
-        return [person.get(name) for name in self.people.columns]
+        return [person.get(name, MISSING) for name in self.people.columns]

@@ -12,7 +12,7 @@ from sulcflow.arrays import Ints
 from sulcflow.hemisphere import Registered
 from sulcflow.interfaces.base import Inputs, MeshInputs, ModelInputs, Step, files, required, text
 from sulcflow.interfaces.sulci import read_true_curves
-from sulcflow.io.files import write_json
+from sulcflow.io.files import sha256, write_json
 from sulcflow.io.tables import write_table
 from sulcflow.io.text import read_json
 from sulcflow.io.vertex_data import read_annotation, renumber
@@ -22,6 +22,7 @@ from sulcflow.mesh.chains import smooth_points
 from sulcflow.scn.labeling import VARIANTS
 from sulcflow.space.description import Description
 from sulcflow.space.registration import Correspondence, align
+from sulcflow.study.obstacles import EVALUATION_TABLES
 from sulcflow.sulci.scene import curves_on_grid
 
 _QUANTILES = (50, 70, 90)
@@ -118,11 +119,13 @@ class WriteEvaluation(Step):
         ]
         (out / "summary.json").unlink(missing_ok=True)
         (out / "sulci.tsv").unlink(missing_ok=True)
-        for name, rows in (("dice", regions), ("borders", quantiles), ("sulci", sulci)):
+        checksums = {}
+        for name, rows in zip(EVALUATION_TABLES, (regions, quantiles, sulci), strict=True):
             if rows:
-                write_table(out / f"{name}.tsv", rows)
+                checksums[name] = sha256(write_table(out / name, rows))
         return write_json(
-            out / "summary.json", {"format_version": 1, **_summarise(pd.DataFrame(regions), pd.DataFrame(sulci))}
+            out / "summary.json",
+            {"format_version": 1, "checksums": checksums, **_summarise(pd.DataFrame(regions), pd.DataFrame(sulci))},
         )
 
 

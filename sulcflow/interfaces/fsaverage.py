@@ -1,11 +1,12 @@
 """Interfaces that carry atlases from fsaverage, and results to it."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import nibabel as nib
 import numpy as np
-from nipype.interfaces.base import traits
+from nipype.interfaces.base import InputMultiObject, traits
 from scipy.spatial import KDTree
 
 from sulcflow.arrays import Ints
@@ -13,23 +14,28 @@ from sulcflow.interfaces.base import FsaverageInputs, Outputs, Step, existing, f
 from sulcflow.interfaces.export import Export, SideInputs
 from sulcflow.interfaces.gyri import ribbon_owners
 from sulcflow.io.archive import save_record
-from sulcflow.io.fsaverage import Atlas, CarriedAtlas, read_atlas, read_fsaverage, sphere_points
+from sulcflow.io.atlases import is_no_region, read_atlas, read_label_of_mesh
+from sulcflow.io.fsaverage import Atlas, CarriedAtlas, read_fsaverage, sphere_points
 from sulcflow.io.label_files import write_surface_gifti
-from sulcflow.io.vertex_data import WALL_NAMES
 from sulcflow.scn.labeling import Labeling
 from sulcflow.space.fsaverage import SPHERE_RADIUS
 from sulcflow.space.grid import level_of
+from sulcflow.study.atlases import atlas_digests, atlas_files, with_absolute_path
 from sulcflow.study.results import Results
-from sulcflow.study.settings import atlas_digests, atlas_files
 
 
 class _AtlasInputs(FsaverageInputs):
     cortex = required("from FindCortex")
-    atlases = traits.List(traits.Str, usedefault=True, hash_files=False, desc="destrieux, desikan, or NAME=FILE")
+    atlases = InputMultiObject(
+        traits.Str, value=[], usedefault=True, hash_files=False, desc="destrieux, desikan, or NAME=FILE"
+    )
     atlas_digests = text("makes the cache notice a changed file; follows `atlases`")
 
     def _atlases_changed(self) -> None:
-        self.atlas_digests = str(atlas_digests(self.atlases or ()))
+        given = list(self.atlases or ())
+        if (anchored := list(map(with_absolute_path, given))) != given:
+            self.atlases = anchored
+        self.atlas_digests = str(atlas_digests(anchored))
 
 
 class _AtlasOutputs(Outputs):
@@ -45,16 +51,35 @@ class CarryAtlases(Step):
 
     def compute(self, folder: Path) -> dict[str, Any]:
         side, paths = self.registration.alignment.hemisphere, []
-        for name, path in atlas_files(self.inputs.atlases, side).items():
-            atlas = read_atlas(path, side) if path else getattr(read_fsaverage(side), name)
-            labels = self._classify(atlas) if name == "destrieux" and not path else self._transfer(atlas)
-            is_wall = np.array([own.lower() in WALL_NAMES for own in atlas.names])[labels] | (labels == 0)
-            labels, cortex = np.where(is_wall, 0, labels), self.array("cortex")
-            if not path and not cortex.all():  # the built-in ones cover all of the cortex, which a user's need not
-                labels = self.solver.spread(np.where(is_wall | ~cortex, -1, labels), domain=cortex).clip(0)
-            carried = CarriedAtlas(np.where(cortex, labels, 0), atlas.names, atlas.colours, name, _listed(atlas))
+        for name, path in atlas_files(self.inputs.atlases or (), side).items():
+            atlas, labels = self._users_atlas(name, path, side) if path else self._built_in_atlas(name, side)
+            labels = np.where(self.array("cortex"), labels, 0)
+            # The rows are the atlas's, so that every subject's table has the same.
+            carried = CarriedAtlas(labels, atlas.names, atlas.colours, name, atlas.regions)
+            if lost := [atlas.names[row] for row in np.setdiff1d(atlas.regions, labels)]:
+                self.warn(
+                    f"In the atlas {name}, these regions got no vertex of the cortex, and are n/a: {', '.join(lost)}."
+                )
             paths.append(str(save_record(folder / f"{name}.npz", carried)))
         return {"atlases": paths}
+
+    def _users_atlas(self, name: str, path: Path, side: str) -> tuple[Atlas, Ints]:
+        if on_mesh := read_label_of_mesh(path, self.mesh, name):
+            return on_mesh, on_mesh.labels
+        atlas, warnings = read_atlas(path, side, name)
+        self.warn(*warnings)
+        return atlas, self._transfer(atlas)
+
+    def _built_in_atlas(self, name: str, side: str) -> tuple[Atlas, Ints]:
+        """It covers all of the cortex, which a user's need not."""
+        stored, cortex = getattr(read_fsaverage(side), name), self.array("cortex")
+        is_region = np.array([row > 0 and not is_no_region(own) for row, own in enumerate(stored.names)])
+        atlas = replace(stored, labels=stored.labels * is_region[stored.labels])
+        labels = self._classify(atlas) if name == "destrieux" else self._transfer(atlas)
+        labels = labels * is_region[labels]
+        if not cortex.all():
+            labels = self.solver.spread(np.where(cortex & (labels > 0), labels, -1), domain=cortex).clip(0)
+        return atlas, labels
 
     def _classify(self, atlas: Atlas) -> Ints:
         registration = self.registration
@@ -65,11 +90,6 @@ class CarryAtlases(Step):
     def _transfer(self, atlas: Atlas) -> Ints:
         nearest = KDTree(sphere_points(level_of(atlas.labels)), balanced_tree=False).query(self.registration.positions)
         return atlas.labels[nearest[1]].astype(np.int64)
-
-
-def _listed(atlas: Atlas) -> Ints:
-    """The rows that are regions on fsaverage, so that every subject's table has the same."""
-    return np.array([row for row in np.unique(atlas.labels) if row and atlas.names[row].lower() not in WALL_NAMES])
 
 
 class _ExportInputs(SideInputs, FsaverageInputs):

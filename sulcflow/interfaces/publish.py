@@ -6,12 +6,12 @@ from typing import Any
 
 from nipype.interfaces.base import traits
 
-from sulcflow.interfaces.base import FileOutput, Inputs, Step, existing, files
+from sulcflow.interfaces.base import FileOutput, Inputs, Outputs, Step, existing, files
 from sulcflow.io.manifest import read_manifest
 from sulcflow.report.subject import write_subject_report
 from sulcflow.space.registration import Alignment
 from sulcflow.study.layout import Destination
-from sulcflow.study.publishing import publish
+from sulcflow.study.publishing import mark_as_running, publish
 from sulcflow.study.settings import Settings, hemisphere_provenance
 
 # The results that a user's own workflow can connect to, one by one.
@@ -50,6 +50,7 @@ class _PublishInputs(Inputs):
     mesh = existing("from LoadSurface, for the side")
     alignment = existing("from RegisterToTemplate, for the side and the fit")
     sulci_from = traits.Any(desc="the user's sulci")
+    is_marked = traits.Bool(desc="from MarkAsRunning; makes this step wait for it")
 
 
 class _PublishOutputs(FileOutput):
@@ -109,6 +110,28 @@ class Publish(Step):
             "InputWarnings": [],
             "Provenance": hemisphere_provenance(settings, self.side, sources, own_sulci),
         }
+
+
+class _MarkInputs(Inputs):
+    destination = traits.Instance(Destination, mandatory=True, nohash=True)
+    context = traits.Any(mandatory=True, nohash=True, desc="the job's names")
+
+
+class _MarkOutputs(Outputs):
+    is_marked = traits.Bool()
+
+
+class MarkAsRunning(Step):
+    """Until ``Publish`` has run, the job's earlier results do not count. So they do not if any step fails."""
+
+    input_spec = _MarkInputs
+    output_spec = _MarkOutputs
+    memory_gb = 0.2
+    _always_run = True
+
+    def compute(self, folder: Path) -> dict[str, Any]:
+        mark_as_running(self.inputs.destination, self.inputs.context)
+        return {"is_marked": True}
 
 
 class _ReportInputs(Inputs):

@@ -16,6 +16,7 @@ from sulcflow.errors import InputError
 from sulcflow.gyri.projection import VoxelSulcus
 from sulcflow.io.belonging import read_mesh_label, require_on_vertices
 from sulcflow.io.files import parsing, write_json, write_text
+from sulcflow.io.numbers import whole_number
 from sulcflow.io.suffixes import VOLUME_ENDINGS, names_tables
 from sulcflow.io.surfaces import InputMesh
 from sulcflow.io.tables import normal_name, read_user_table
@@ -163,10 +164,11 @@ def read_voxel_sulci(path: Path, mesh: InputMesh) -> dict[str, VoxelSulcus]:
             }
     volume, names = read_segmentation(path), {}
     for table in names_tables([path]):
-        for _, row, _ in read_user_table(table, ("index",)):
-            names[row["index"]] = next(
-                (cell for column, cell in row.items() if normal_name(column) == "name"), row["index"]
-            )
+        for line, row, _ in read_user_table(table, ("index",)):
+            cells = {normal_name(column): cell for column, cell in row.items()}
+            if (number := whole_number(cells["index"])) is None:
+                raise InputError(f"{table}: line {line}: {cells['index']!r} is no label. Give plain digits.")
+            names[str(number)] = cells.get("name", str(number))
     voxels = np.argwhere(volume.labels)
     if not len(voxels):
         raise InputError(f"{path}: the volume is empty. Give each sulcus's bottom voxels a number.")

@@ -1,6 +1,5 @@
 """The tables in which users define gyri and correct sulci."""
 
-import re
 from collections.abc import Collection
 from pathlib import Path
 
@@ -9,8 +8,9 @@ from scipy.spatial import KDTree
 
 from sulcflow.errors import InputError, about, unknown_name
 from sulcflow.gyri.parcellation import MEDIAL_WALL, Gyrus, Side
+from sulcflow.io.numbers import is_missing, small_number, whole_number
 from sulcflow.io.surfaces import InputMesh
-from sulcflow.io.tables import MISSING, is_number, normal_name, read_user_table, require_table_version
+from sulcflow.io.tables import normal_name, read_user_table, require_table_version
 from sulcflow.io.vertex_data import UNKNOWN
 from sulcflow.sulci.corrections import FOLD, UNNAMED, Corrections
 
@@ -28,12 +28,10 @@ def read_gyri(path: Path, sulci: Collection[str] | None = None) -> list[Gyrus]:
     regions: dict[str, list[str]] = {}
     for line, row, _ in read_user_table(path, ("name", "gyrus")):
         with about(f"{path}: line {line}"):
-            cells = {
-                normal_name(column): "" if cell.lower() in (MISSING, "na") else cell for column, cell in row.items()
-            }
+            cells = {normal_name(column): "" if is_missing(cell) else cell for column, cell in row.items()}
             sides = [cell for column, cell in cells.items() if column.startswith("sulc") and cell]
             name, lobe = cells["name"], cells.get("lobe", "")
-            if not name or name == UNKNOWN or len(set(sides)) < 2:
+            if not name or name.lower() == UNKNOWN or len(set(sides)) < 2:
                 raise InputError(
                     f"a gyrus needs a name other than {UNKNOWN}, and two different sulci. "
                     "Fill in name, sulcus1 and sulcus2."
@@ -59,11 +57,12 @@ def read_corrections(path: Path, mesh: InputMesh, sulci: Collection[str] | None)
         with about(f"{path}: line {line}"):
             cells = {normal_name(column): cell for column, cell in row.items()}
             require_table_version(cells)
-            if (digest := cells.get("mesh", "").removeprefix("mesh-")) not in (
-                "",
-                MISSING,
-            ) and not mesh.digest.startswith(digest):
-                raise InputError("this correction was made on another mesh, or the mesh has changed. Make it again.")
+            digest = cells.get("mesh", "").lower().removeprefix("mesh-")
+            if not is_missing(digest) and not mesh.digest.startswith(digest):
+                raise InputError(
+                    "this correction was made on another mesh, or the mesh has changed. "
+                    "Make it again, or undo it with --drop-corrections."
+                )
             role = cells.get("role", "").lower()
             if role not in (*_ROLES, FOLD):
                 raise unknown_name("role", role, (*_ROLES, FOLD))
@@ -91,14 +90,13 @@ def _match(name: str, sulci: Collection[str] | None, *, wall: bool = True) -> st
 
 def _vertex(cells: dict[str, str], mesh: InputMesh) -> int:
     text = cells.get("vertex", "")
-    if text not in ("", MISSING):
-        # Three zeros after a mark could be thousands or decimals.
-        whole = re.fullmatch(r"(\d+)([.,]0{1,2})?", text)
-        if not whole or int(whole[1]) >= len(mesh.from_input) or mesh.from_input[int(whole[1])] < 0:
+    if not is_missing(text):
+        number = whole_number(text)
+        if number is None or not 0 <= number < len(mesh.from_input) or mesh.from_input[number] < 0:
             raise InputError(f"{text!r} is no vertex of the mesh. Give plain digits, below {len(mesh.from_input)}.")
-        return int(mesh.from_input[int(whole[1])])
-    point = [cells.get(axis, "").replace(",", ".").replace("\u2212", "-") for axis in "xyz"]
-    if not all(map(is_number, point)):
+        return int(mesh.from_input[number])
+    point = [small_number(cells.get(axis, "")) for axis in "xyz"]
+    if None in point:
         raise InputError("there is neither a vertex nor a point. Fill in vertex, or x, y and z.")
     gap, vertex = KDTree(mesh.surface.vertices).query(mesh.flip(np.array(point, dtype=float)))
     if gap > _FARTHEST_POINT_MM:

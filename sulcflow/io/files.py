@@ -7,7 +7,6 @@ import hashlib
 import json
 import math
 import os
-import re
 import shutil
 import socket
 from collections.abc import Iterator
@@ -16,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from sulcflow.errors import InputError
+from sulcflow.io.failures import refuse_failed_result
 
 _ANNEX = "its content has not been fetched from DataLad or git-annex. Run `datalad get` on it."
 
@@ -41,8 +41,12 @@ def require_file(path: Path) -> Path:
 
 @contextmanager
 def parsing(path: Path, kind: str) -> Iterator[None]:
-    """Turn whatever a library raises on a damaged file into one line that names the file."""
+    """Turn whatever a library raises on a damaged file into one line that names the file.
+
+    All readers of results come through here, so this is also where those of a failed job are refused.
+    """
     require_file(path)
+    refuse_failed_result(path)
     try:
         yield
     except (InputError, MemoryError):
@@ -75,23 +79,6 @@ def atomic(path: Path) -> Iterator[Path]:
 
 
 @contextmanager
-def replacing(folder: Path, ours: str) -> Iterator[Path]:
-    """A hidden folder to fill. Its files then take the place of those in ``folder`` whose names match ``ours``."""
-    partial = folder.with_name(f".{folder.name}.partial")
-    shutil.rmtree(partial, ignore_errors=True)
-    partial.mkdir()
-    try:
-        yield partial
-        folder.mkdir(exist_ok=True)
-        for path in [path for path in folder.iterdir() if re.fullmatch(ours, path.name)]:
-            path.unlink()
-        for path in sorted(partial.iterdir()):
-            path.replace(folder / path.name)
-    finally:
-        shutil.rmtree(partial, ignore_errors=True)
-
-
-@contextmanager
 def locked(path: Path) -> Iterator[None]:
     """Wait for others who hold this file. Some cluster file systems have no locks, and then nobody waits."""
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -111,8 +98,12 @@ def remove_partial_copies(path: Path) -> None:
 
 
 def write_text(path: Path, text: str) -> Path:
+    return write_bytes(path, text.encode())
+
+
+def write_bytes(path: Path, content: bytes) -> Path:
     with atomic(path) as partial:
-        partial.write_text(text, encoding="utf-8", newline="\n")
+        partial.write_bytes(content)
     return path
 
 

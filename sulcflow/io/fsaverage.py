@@ -1,19 +1,14 @@
-"""What ships from FreeSurfer's fsaverage, and users' atlases that lie on it."""
+"""What ships from FreeSurfer's fsaverage."""
 
 from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 from scipy.spatial import ConvexHull
 
 from sulcflow.arrays import Floats, Ints, Mask, unit
-from sulcflow.errors import InputError
 from sulcflow.io.archive import load_record
-from sulcflow.io.headers import is_gifti, load_gifti
 from sulcflow.io.manifest import FSAVERAGE
-from sulcflow.io.mesh_formats import gifti_side
-from sulcflow.io.vertex_data import read_label_table
 from sulcflow.mesh.surface import Surface
 from sulcflow.space.classifier_atlas import ClassifierAtlas
 from sulcflow.space.fsaverage import Target
@@ -32,6 +27,11 @@ class Atlas:
     labels: Ints
     names: tuple[str, ...]
     colours: Ints
+
+    @property
+    def regions(self) -> Ints:
+        """The rows that label any vertex, apart from row 0."""
+        return np.unique(self.labels[self.labels > 0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,19 +79,6 @@ def sphere_mesh(level: int) -> Surface:
     points = sphere_points(level)
     faces = np.unique(np.sort(ConvexHull(points).simplices, axis=1), axis=0)
     return Surface(points, np.where(np.linalg.det(points[faces])[:, None] > 0, faces, faces[:, ::-1]))
-
-
-def read_atlas(path: Path, side: str) -> Atlas:
-    """An annot or a label GIFTI on fsaverage5, fsaverage6 or fsaverage."""
-    labels, names, colours = read_label_table(path)
-    if len(labels) not in map(size_of, LEVELS):
-        raise InputError(
-            f"{path}: it has {len(labels)} vertices, so it does not lie on fsaverage. "
-            "Resample it to 10242, 40962 or 163842."
-        )
-    if is_gifti(path) and gifti_side(load_gifti(path)) not in ("", side):
-        raise InputError(f"{path}: it is marked as the other hemisphere. Put {{lh}} or {{hemi}} in its path.")
-    return Atlas(labels, tuple(names), colours)
 
 
 def read_painted_parts(side: str) -> dict[str, tuple[Ints, tuple[str, ...]]]:

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
-from sulcflow.io.tables import MISSING, format_cell, write_cells
+from sulcflow.io.tables import MISSING, as_text, format_cell, write_cells
 
 
 class GrowingTable:
@@ -28,12 +28,12 @@ class GrowingTable:
             self._writer.writerow([row.get(name, MISSING) for name in self.columns])
 
     def write(
-        self, path: Path, added: Sequence[str] = (), look_up: Callable[[list[str]], Sequence[Any]] = lambda cells: ()
+        self, path: Path, added: Sequence[str] = (), look_up: Callable[[list[str]], Sequence[str]] = lambda cells: ()
     ) -> None:
-        """``look_up`` takes a row's cells, and gives its values in the ``added`` columns."""
+        """``look_up`` takes a row's cells, and gives its texts in the ``added`` columns, which stay as they are."""
         self._spool.seek(0)
         rows = (
-            [*cells, *[MISSING] * (len(self.columns) - len(cells)), *map(format_cell, look_up(cells))]
+            [*cells, *[MISSING] * (len(self.columns) - len(cells)), *map(as_text, look_up(cells))]
             for cells in csv.reader(self._spool)
         )
         write_cells(path, [*self.columns, *added], rows)

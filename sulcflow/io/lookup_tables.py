@@ -1,15 +1,15 @@
 """What the numbers of a label volume mean."""
 
-import re
 from pathlib import Path
 
 from sulcflow.errors import InputError, about, unknown_name
 from sulcflow.io.fsaverage import read_fsaverage
+from sulcflow.io.numbers import is_missing, whole_number
 from sulcflow.io.suffixes import normal_side
-from sulcflow.io.tables import MISSING, normal_name, read_user_table, require_table_version
+from sulcflow.io.tables import normal_name, read_user_table, require_table_version
 from sulcflow.reconstruct.tissues import CORTEX, WHITE, Tissue
 
-_KINDS = {"white": WHITE, "deep": WHITE, "cortex": CORTEX, "other": "", "": "", MISSING: ""}
+_KINDS = {"white": WHITE, "deep": WHITE, "cortex": CORTEX, "other": ""}
 
 
 def read_lut(path: Path) -> tuple[dict[int, Tissue], dict[int, str]]:
@@ -22,15 +22,17 @@ def read_lut(path: Path) -> tuple[dict[int, Tissue], dict[int, str]]:
             side = cells.get("hemi", cells.get("side", cells.get("hemisphere")))
             if "tissue" not in cells or side is None:
                 raise InputError("it lacks a column. Give each index a tissue (white, deep, cortex, other) and a hemi.")
-            if not (whole := re.fullmatch(r"(\d+)([.,]0{1,2})?", cells["index"])):
+            if (number := whole_number(cells["index"])) is None or number < 0:
                 raise InputError(f"{cells['index']!r} is no label. Give plain digits.")
-            if (kind := _KINDS.get(cells["tissue"].lower())) is None:
+            if (kind := _KINDS.get("other" if is_missing(cells["tissue"]) else cells["tissue"].lower())) is None:
                 raise unknown_name("tissue", cells["tissue"], ("white", "deep", "cortex", "other"))
-            if (number := int(whole[1])) in names:
+            if number in names:
                 raise InputError(f"{number} is listed twice. Keep one row.")
-            names[number] = cells.get("name", "")
+            names[number] = "" if is_missing(cells.get("name", "")) else cells["name"]
             if kind:
-                numbering[number] = Tissue(kind, normal_side("" if side.lower() in (MISSING, "both") else side))
+                numbering[number] = Tissue(
+                    kind, normal_side("" if is_missing(side) or side.lower() == "both" else side)
+                )
     return numbering, names
 
 

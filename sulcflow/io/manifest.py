@@ -5,11 +5,12 @@ from typing import Any
 
 from sulcflow.errors import InputError
 from sulcflow.io.files import sha256
-from sulcflow.io.text import read_json, require_version
+from sulcflow.io.text import read_json, read_toml, require_version
 
 FORMAT_VERSION = 1
 MANIFEST = "model.json"
 FOLDS_PART = "folds.npz"  # a model without it finds the sulci of its protocol as curves
+MODEL_PARTS = ("template.npz", "labeling.npz", "sulci.npz", FOLDS_PART)
 DATA = Path(__file__).parents[1] / "data"
 GYRI_OF_CURVES = DATA / "gyri-of-16-sulci.tsv"
 FSAVERAGE, NOMENCLATURE = DATA / "fsaverage", DATA / "sulci.toml"
@@ -33,6 +34,14 @@ def model_digest(folder: Path) -> str:
     """The manifest's SHA-256, which through its checksums stands for the whole model."""
     read_manifest(folder)
     return sha256(folder / MANIFEST)
+
+
+def sulcus_names(folder: Path, *, as_folds: bool = True) -> list[str]:
+    """The sulci that a model names: the folds if it can and ``as_folds`` is set, and else those of its protocol."""
+    manifest = read_manifest(folder)
+    if as_folds and FOLDS_PART in manifest["checksums"]:
+        return list(read_toml(NOMENCLATURE)["sulci"])
+    return list(manifest.get("protocol", {}).get("sulci", []))
 
 
 def verified_part(folder: Path, name: str) -> Path:

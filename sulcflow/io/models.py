@@ -9,7 +9,15 @@ from sulcflow import __version__
 from sulcflow.errors import InputError
 from sulcflow.io.archive import load_record
 from sulcflow.io.files import copy_file, parsing, sha256, write_json
-from sulcflow.io.manifest import DEFAULT_MODEL, FOLDS_PART, FORMAT_VERSION, MANIFEST, read_manifest, verified_part
+from sulcflow.io.manifest import (
+    DEFAULT_MODEL,
+    FOLDS_PART,
+    FORMAT_VERSION,
+    MANIFEST,
+    MODEL_PARTS,
+    read_manifest,
+    verified_part,
+)
 from sulcflow.io.protocol import parse_protocol
 from sulcflow.scn.labeling import LabelModel
 from sulcflow.space.registration import Template
@@ -82,7 +90,9 @@ class Model:
 
 def write_model(folder: Path, parts: list[Path], **description: Any) -> Path:
     """The manifest comes last, so that a half-written folder is no model."""
-    (folder / MANIFEST).unlink(missing_ok=True)
+    earlier = read_manifest(folder)["checksums"] if (folder / MANIFEST).exists() else {}
+    for name in (MANIFEST, *filter(earlier.__contains__, MODEL_PARTS)):
+        (folder / name).unlink(missing_ok=True)
     for part in parts:
         copy_file(part, folder / part.name)
     manifest = {"format_version": FORMAT_VERSION, "sulcflow_version": __version__, **description}

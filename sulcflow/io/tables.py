@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 
 from sulcflow.errors import InputError
 from sulcflow.io.files import atomic
+from sulcflow.io.numbers import is_missing, is_number, readings, small_number
 from sulcflow.io.text import read_text
 
 MISSING = "n/a"
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
 class Row(NamedTuple):
@@ -35,9 +35,8 @@ def read_user_table(path: Path, key: Sequence[str]) -> list[Row]:
     text = read_text(path)
     headers = []
     for separator in "\t,;|":
-        reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
         try:
-            rows = [(reader.line_num, [_trim(cell) for cell in cells]) for cells in reader]
+            rows = _split(text, separator)
         except csv.Error:
             continue
         rows = [(line, cells) for line, cells in rows if any(cells) and not cells[0].startswith("#")]
@@ -64,16 +63,27 @@ def read_user_table(path: Path, key: Sequence[str]) -> list[Row]:
     return table
 
 
+def _split(text: str, separator: str) -> list[tuple[int, list[str]]]:
+    """Each row's line and cells."""
+
+    def read(**options: Any) -> list[tuple[int, list[str]]]:
+        reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, **options)
+        return [(reader.line_num, [_trim(cell) for cell in cells]) for cells in reader]
+
+    # Between tabs, programs may write quotation marks as they stand, as in: "good" scan
+    has_plain_quotes = separator == "\t" and re.search(r'(^|\t)"[^"\t\n]*" *[^"\s]', text, re.MULTILINE)
+    return read(quoting=csv.QUOTE_NONE) if has_plain_quotes else read()
+
+
 def require_table_version(cells: Mapping[str, str]) -> None:
     """Of a row that one of our pages saved. One that a user typed need not have the column."""
-    if cells.get("format_version", "") not in ("", MISSING, "1"):
-        raise InputError(
-            f"its format_version is {cells['format_version']}, and this release reads 1. Upgrade sulcflow."
-        )
+    version = cells.get("format_version", "")
+    if not is_missing(version) and small_number(version) != 1:
+        raise InputError(f"its format_version is {version}, and this release reads 1. Upgrade sulcflow.")
 
 
 def read_table(path: Path) -> list[dict[str, str]]:
-    """One of our own tables."""
+    """A plain table that ships with sulcflow or its test data."""
     with path.open(encoding="utf-8", newline="") as stream:
         return list(csv.DictReader(stream, delimiter="\t"))
 
@@ -94,14 +104,14 @@ def write_cells(path: Path, columns: Sequence[str], rows: Iterable[Sequence[str]
 
 def format_cell(value: Any) -> str:
     if isinstance(value, str):
-        text = " ".join(value.split())
-        # A spreadsheet would run such a cell as a formula.
-        return "'" + text if text.startswith(("=", "+", "-", "@")) and not is_number(text) else text or MISSING
+        return as_text(" ".join(value.split()))
     return MISSING if value is None or not math.isfinite(value) else f"{value:.7g}"
 
 
-def is_number(text: str) -> bool:
-    return bool(_NUMBER.fullmatch(text))
+def as_text(cell: str) -> str:
+    """The cell as it is, unless a spreadsheet would run it as a formula. Signs alone, as in +/-, are none."""
+    is_formula = cell.startswith(("=", "+", "-", "@")) and not readings(cell) and not re.fullmatch(r"[+/-]+", cell)
+    return f"'{cell}" if is_formula else cell or MISSING
 
 
 def to_number(text: str | None) -> float:

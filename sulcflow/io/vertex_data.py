@@ -12,6 +12,7 @@ from sulcflow.arrays import Floats, Ints
 from sulcflow.errors import InputError
 from sulcflow.io.files import parsing
 from sulcflow.io.headers import MAX_VERTICES, is_gifti, load_gifti, require_within
+from sulcflow.io.label_files import palette
 from sulcflow.io.text import read_text
 from sulcflow.io.volumes import read_volume_data
 
@@ -50,13 +51,16 @@ def read_annotation(path: Path, n_vertices: int) -> tuple[Ints, list[str]]:
     return np.array([regions.index(name) if name in regions else 0 for name in found])[labels], regions
 
 
-def read_label_table(path: Path) -> tuple[Ints, list[str], Ints]:
-    """Each vertex's row, and the names and (rows, 3) colours of the file's table. Row 0 is for the unlabelled."""
+def read_label_table(path: Path, *, name_the_nameless: bool = False) -> tuple[Ints, list[str], Ints]:
+    """Each vertex's row, and the names and (rows, 3) colours of the file's table. Row 0 is for the unlabelled.
+
+    A number that the table does not name counts as unlabelled, or with ``name_the_nameless`` as ``label_<number>``.
+    """
     with parsing(path, "an annot or a label GIFTI"):
         if is_gifti(path):
             image = load_gifti(path)
             entries = image.labeltable.labels
-            codes, keys = image.darrays[0].data.ravel(), np.array([entry.key for entry in entries])
+            codes, keys = image.darrays[0].data.ravel().astype(int), np.array([entry.key for entry in entries])
             names = [getattr(entry, "label", "") or "" for entry in entries]
             colours = np.rint([[255 * (part or 0) for part in entry.rgba[:3]] for entry in entries]).astype(int)
             if not entries:
@@ -70,6 +74,11 @@ def read_label_table(path: Path) -> tuple[Ints, list[str], Ints]:
                 table = table[is_entry]
             keys, colours, names = table[:, 4], table[:, :3], [name.decode(errors="replace") for name in raw_names]
     present, inverse = np.unique(codes, return_inverse=True)
+    if name_the_nameless:
+        unlisted = np.setdiff1d(present[present > 0], keys)
+        keys, names = np.concatenate([keys, unlisted]), names + [""] * len(unlisted)
+        colours = np.vstack([colours, palette(1 + len(unlisted))[1:]])
+        names = [name.strip() or (f"label_{key}" if key > 0 else "") for key, name in zip(keys, names, strict=True)]
     rows = []
     for code in present:
         owners = np.flatnonzero(keys == code)

@@ -1,7 +1,7 @@
 """Reshape a cohort's long table. Cells are text, as they stand in the subjects' tables."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from sulcflow.measures.anatomy import Row
 
@@ -19,11 +19,14 @@ def sizes(measures: Sequence[str]) -> list[str]:
     return [measure for measure in measures if measure not in _NOT_A_SIZE]
 
 
-def asymmetry(rows: Iterable[Row], measures: Sequence[str]) -> list[Row]:
-    """A row per name, from both hemispheres' rows of one scan."""
+def asymmetry(
+    rows: Iterable[Row], measures: Sequence[str], shared_names: Mapping[tuple[str, str], str] | None = None
+) -> list[Row]:
+    """A row per name, from both hemispheres' rows of one scan. ``shared_names`` is from ``pair_names``."""
     sides: dict[str, dict[str, Row]] = defaultdict(lambda: {"L": {}, "R": {}})
     for row in rows:
-        sides[row["name"]][row["hemi"]] = row
+        name = (shared_names or {}).get((row["hemi"], row["name"]), row["name"])
+        sides[name][row["hemi"]] = row
     return [
         {"name": name}
         | {measure: _index(pair["L"].get(measure, ""), pair["R"].get(measure, "")) for measure in measures}

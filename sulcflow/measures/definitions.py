@@ -141,6 +141,7 @@ OUTLIERS = {
     "worst_z": ("The highest robust z-score (median and MAD) among the scores, each signed so that high is bad.", ""),
     "outlier": ("1 if there is a flag, and else 0.", ""),
     "flags": ("The scores whose z exceeds 3.5, and a fit to the template that is poor in any cohort.", ""),
+    "warnings": ("The warnings of the hemisphere's own run, as in its report.", ""),
 }
 GROUP_KEYS = {
     "participant_id": ("The subject.", ""),
@@ -151,6 +152,7 @@ GROUP_KEYS = {
 STATUS = {
     "status": ("done, failed, missing, or stale if its input has changed or gone since.", ""),
     "reason": ("Why it is not done.", ""),
+    "warnings": OUTLIERS["warnings"],
 }
 REVIEW = {
     "sulci_rated": ("Sulci of this hemisphere that have a rating.", ""),

@@ -14,7 +14,7 @@ from sulcflow.arrays import Floats, Ints
 from sulcflow.mesh.surface import Surface
 from sulcflow.report.layers import Layer
 from sulcflow.report.lettering import place_names
-from sulcflow.report.raster import View
+from sulcflow.report.raster import Drawable, View
 
 WIDTH, _DPI = 720, 100
 _HEIGHTS = {"lateral": 480, "medial": 480, "dorsal": 340, "ventral": 340}
@@ -29,7 +29,7 @@ _PLATE = {"boxstyle": "round,pad=0.12", "facecolor": "white", "alpha": 0.82, "li
 class Canvas:
     """Four views of a surface in RAS, two by two. ``shade`` is the brightness of each vertex, from 0 to 1."""
 
-    def __init__(self, surface: Surface, shade: Floats, side: str | None) -> None:
+    def __init__(self, surface: Drawable, shade: Floats, side: str | None) -> None:
         outward, upward = np.array([1.0 if side == "R" else -1.0, 0, 0]), np.array([0, 0, 1.0])
         cameras = ((outward, upward), (-outward, upward), (upward, -outward), (-upward, -outward))
         self.views = {

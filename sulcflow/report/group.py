@@ -1,5 +1,6 @@
 """The group's page."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,7 @@ from urllib.parse import quote
 import numpy as np
 
 from sulcflow.arrays import Floats
+from sulcflow.io.curves import read_curves
 from sulcflow.io.tables import format_cell
 from sulcflow.measures.anatomy import Row
 from sulcflow.report import tiles
@@ -42,6 +44,8 @@ def write_group_report(
     status: dict[Key, tuple[str, str]],
     quality: list[Row],
     spread: dict[str, Distributions],
+    fingerprints: dict[str, dict[Key, str]],
+    job_warnings: dict[Key, list[str]],
     records: list[dict[str, Any]],
 ) -> Path:
     hemispheres = [
@@ -70,12 +74,16 @@ def write_group_report(
         title="Group report",
         warnings=warnings,
         absent=[(key.name, state, reason) for key, (state, reason) in sorted(status.items()) if state != "done"],
+        job_warnings=_by_text(job_warnings),
         columns=_COLUMNS,
         rows=rows,
         cohort={
             "hemispheres": hemispheres,
             "values": _values(spread),
-            "sulci": list(spread["sulci"].names),
+            "sulci": _sulci_of_tiles(results),
+            "results": {
+                name: " ".join(own.get(result.key, "") for result in results) for name, own in fingerprints.items()
+            },
             "tile": tile,
         },
         has_sheets=any(hemisphere["tiles"] for hemisphere in hemispheres),
@@ -84,6 +92,21 @@ def write_group_report(
         methods=methods,
         references=references,
     )
+
+
+def _sulci_of_tiles(results: Sequence[Finished]) -> list[str]:
+    """In the order of their pictures, which a table that the user has sorted no longer has."""
+    example = next((result for result in results if _TILES in result.endings), None)
+    return [curve["name"] for curve in read_curves(example.path("desc-sulci_curves.json"))] if example else []
+
+
+def _by_text(warnings: dict[Key, list[str]]) -> dict[str, list[str]]:
+    """The hemispheres that have each warning."""
+    names = defaultdict(list)
+    for key, texts in warnings.items():
+        for text in texts:
+            names[text].append(key.name)
+    return names
 
 
 def _values(spread: dict[str, Distributions]) -> list[tuple[str, str, str, str]]:

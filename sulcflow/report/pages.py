@@ -9,11 +9,14 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from sulcflow import __version__
 from sulcflow.io.files import write_text
-from sulcflow.io.tables import is_number
+from sulcflow.io.numbers import is_number
+from sulcflow.study.ownership import is_foreign_page, refuse_obstacles, sealed
 
 
 def write_page(path: Path, template: str, **content: Any) -> Path:
-    return write_text(path, _environment().get_template(template).render(version=__version__, **content))
+    if is_foreign_page(path):
+        refuse_obstacles([path])
+    return write_text(path, sealed(_environment().get_template(template).render(version=__version__, **content)))
 
 
 def inline_picture(png: bytes) -> str:

@@ -1,15 +1,36 @@
 """Draw a mesh into an image with a depth buffer: no display and no GPU."""
 
+from dataclasses import dataclass
+from functools import cached_property
+
 import numpy as np
 
-from sulcflow.arrays import Floats, Ints, kernel
+from sulcflow.arrays import Floats, Ints, kernel, unit
 from sulcflow.mesh.surface import Surface
+
+
+@dataclass(frozen=True, eq=False)
+class Triangles:
+    """A mesh that is only drawn. It need not be a manifold, and one whose vertices were merged seldom is."""
+
+    vertices: Floats
+    faces: Ints
+
+    @cached_property
+    def normals(self) -> Floats:
+        a, b, c = (self.vertices[corner] for corner in self.faces.T)
+        sums = np.zeros_like(self.vertices)
+        np.add.at(sums, self.faces, np.cross(b - a, c - a)[:, None])
+        return unit(sums)
+
+
+Drawable = Surface | Triangles
 
 
 class View:
     """An orthographic view of a surface from the direction ``eye``, drawn once and coloured often."""
 
-    def __init__(self, surface: Surface, eye: Floats, up: Floats, *, width: int = 760, height: int = 520) -> None:
+    def __init__(self, surface: Drawable, eye: Floats, up: Floats, *, width: int = 760, height: int = 520) -> None:
         seen = surface.vertices @ np.column_stack([np.cross(up, eye), -np.asarray(up), eye])
         self._zoom = 0.94 / max(*(np.ptp(seen[:, :2], axis=0) / (width, height)), 1e-9)
         self.pixels = (seen - (seen.min(0) + seen.max(0)) / 2) * self._zoom + (width / 2, height / 2, 0)

@@ -8,7 +8,8 @@ from typing import Any
 from urllib.parse import quote
 
 from sulcflow.io.files import locked
-from sulcflow.io.tables import MISSING, read_table, to_number
+from sulcflow.io.result_tables import read_result_rows
+from sulcflow.io.tables import MISSING, to_number
 from sulcflow.io.text import read_json
 from sulcflow.report.methods import describe_methods
 from sulcflow.report.pages import inline_picture, write_page
@@ -78,7 +79,7 @@ def _output(out: Path, record: Record, ending: str) -> Path | None:
 
 def _table(out: Path, record: Record, stem: str) -> list[dict[str, str]]:
     path = _output(out, record, f"desc-{stem}.tsv")
-    return read_table(path) if path else []
+    return read_result_rows(path) if path else []
 
 
 def _viewer(out: Path, record: Record, budget: _Budget) -> dict[str, Any] | None:

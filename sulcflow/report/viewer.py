@@ -15,6 +15,7 @@ from sulcflow.io.surfaces import InputMesh
 from sulcflow.io.text import read_json
 from sulcflow.mesh.surface import Surface
 from sulcflow.report.layers import Layer
+from sulcflow.report.raster import Triangles
 from sulcflow.sulci.corrections import History, list_folds
 from sulcflow.sulci.fundi import Fundi
 
@@ -105,7 +106,7 @@ def describe_folds(light: LightMesh, mesh: InputMesh, fundi: Fundi, history: His
     }
 
 
-def read_viewer_data(path: Path) -> tuple[Surface, Floats, str | None, dict[str, Layer]]:
+def read_viewer_data(path: Path) -> tuple[Triangles, Floats, str | None, dict[str, Layer]]:
     """The light inflated surface, its shade, its side, and its layers."""
     content = read_json(path)
     if "editing" not in content:
@@ -123,7 +124,7 @@ def read_viewer_data(path: Path) -> tuple[Surface, Floats, str | None, dict[str,
         )
         for own in content["layers"]
     }
-    surface = Surface(points, unpack(content["faces"], "<u2").reshape(-1, 3).astype(int))
+    surface = Triangles(points, unpack(content["faces"], "<u2").reshape(-1, 3).astype(np.int32))
     return surface, unpack(content["shade"], "u1") / 255, content["side"], layers
 
 

@@ -11,14 +11,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from sulcflow.errors import InputError
+from sulcflow.io.failures import FAILURE
 from sulcflow.io.files import parsing
-from sulcflow.io.tables import read_table
-from sulcflow.study.layout import FAILURE, anat_folders
+from sulcflow.io.result_tables import read_result_rows
+from sulcflow.study.layout import anat_folders
 from sulcflow.study.publishing import read_record
 from sulcflow.study.scans import ENTITIES, Identity, parse_name
 
 _NAME = re.compile(rf"(sub-[^_]+(?:_(?:ses|{'|'.join(ENTITIES)})-[^_]+)*)(?:_hemi-([LR]))?_(.+)")
-_BEFORE_THEY_EXISTED = {"surfaces": "mesh", "atlases": {}}  # what a result without these settings was made with
+_BEFORE_THEY_EXISTED = {"surfaces": "mesh"}  # what a result without this setting was made with
 
 
 class Key(NamedTuple):
@@ -43,10 +44,9 @@ class Finished:
         """Empty if that workflow did not run."""
         if f"desc-{name}.tsv" not in self.endings:
             return []
-        with parsing(path := self.path(f"desc-{name}.tsv"), "one of sulcflow's tables"):
-            rows = read_table(path)
-            if not rows or any(None in row or None in row.values() or "name" not in row for row in rows):
-                raise ValueError("its rows do not match its header")
+        path = self.path(f"desc-{name}.tsv")
+        if not (rows := read_result_rows(path)):
+            raise InputError(f"{path}: it has lost its rows. Delete it, and run the participant level again.")
         return rows
 
     @property
@@ -99,6 +99,8 @@ def differences(results: Sequence[Finished]) -> list[str]:
             "sulcflow version": provenance["Software"]["sulcflow"],
             **_BEFORE_THEY_EXISTED | provenance["Parameters"],
         }
+        # An atlas that only some have changes no other number. Two atlases of one name would be mixed in its table.
+        settings |= {f"the file of atlas {name}": own for name, own in settings.pop("atlases", {}).items()}
         for name, value in settings.items():
             values[name].setdefault(json.dumps(value).strip('"'), result.stem.name)
     mixed = {name: examples for name, examples in values.items() if len(examples) > 1}

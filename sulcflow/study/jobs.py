@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -47,6 +48,7 @@ class Job:
     corrections: Path | None = None
     sulci_from: tuple[Path, ...] = ()
     warnings: tuple[str, ...] = ()
+    notices: tuple[str, ...] = ()  # about this run, and not about the result
     refusal: str = ""  # why it cannot even start
 
     @property
@@ -69,6 +71,7 @@ class Job:
         return self.names | {
             "Workflows": self.workflows,
             "Corrected": bool(self.corrections),
+            "Atlases": [] if isinstance(self.source, Volume) else list(self.settings.atlas),
             "ModelCredit": None if isinstance(self.source, Volume) else read_manifest(self.settings.model)["credit"],
             "InputWarnings": list(self.warnings),
             "Provenance": self.provenance,
@@ -81,7 +84,8 @@ class Job:
         if isinstance(self.source, Volume):
             return ["medial"]
         earlier = earlier_record(self.destination)
-        still_valid = earlier["Workflows"] if earlier.get("Provenance") == self.provenance else ()
+        is_same = earlier and _basis(earlier["Provenance"]) == _basis(self.provenance)
+        still_valid = earlier["Workflows"] if is_same else ()
         return self.settings.surface_workflows(has_own_sulci=bool(self.sulci_from), also=still_valid)
 
     @cached_property
@@ -92,16 +96,18 @@ class Job:
         if isinstance(source, Volume):
             paths = [source.path, *(mesh.white for mesh in source.meshes)]
             return describe_provenance(paths, settings.parameters.of("medial") | {"labels": list(source.labels)}, None)
-        files: dict[str, Path | None] = (
-            {"segmentation": source.path, "lut": settings.lut}
-            if isinstance(source, Segmented)
-            else {
-                name: getattr(source, name)
-                for name in ("white", "pial", "thickness", "cortex", "ribbon", "uncorrected")
-            }
-        )
+        own_sulci = [*self.sulci_from, *names_tables(self.sulci_from)]
+        return hemisphere_provenance(settings, source.side, self.files, own_sulci)
+
+    @property
+    def files(self) -> dict[str, Path]:
+        """A hemisphere's sources by their role, the white surface or the segmentation first."""
+        files: dict[str, Path | None] = {"segmentation": self.main_input, "lut": self.settings.lut}
+        if isinstance(self.source, Hemisphere):
+            roles = ("white", "pial", "thickness", "cortex", "ribbon", "uncorrected")
+            files = {role: getattr(self.source, role) for role in roles}
         files |= {"overlay": self.overlay, "corrections": self.corrections}
-        return hemisphere_provenance(settings, source.side, files, [*self.sulci_from, *names_tables(self.sulci_from)])
+        return {role: path for role, path in files.items() if path}
 
     @property
     def memory_gb(self) -> float:
@@ -111,3 +117,12 @@ class Job:
         size = self.main_input.stat().st_size if self.main_input.is_file() else 0
         vertices = size / _BYTES_PER_VERTEX.get(self.main_input.suffix, _FREESURFER_BYTES_PER_VERTEX)
         return round(_BASE_GB + _GB_PER_VERTEX * vertices, 1)
+
+
+def _basis(provenance: dict[str, Any]) -> list[Any]:
+    """What all of a job's workflows rest on. An atlas or a correction that comes or goes leaves them valid."""
+    roles = provenance.get("Stated", {}).get("Roles", [])
+    sources = zip_longest(roles, provenance["SourceFiles"])
+    digests = [(role, source["SHA256"]) for role, source in sources if role != "corrections"]
+    parameters = {name: value for name, value in provenance["Parameters"].items() if name != "atlases"}
+    return [digests, parameters, provenance["ModelDigest"], provenance["CodeDigest"]]

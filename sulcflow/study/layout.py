@@ -1,18 +1,21 @@
 """Where each output goes, and what it is called."""
 
+import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from sulcflow import __version__
 from sulcflow.errors import InputError
+from sulcflow.io.failures import FAILURE, FREESURFER
 from sulcflow.io.files import write_json, write_text
+from sulcflow.io.text import read_json
 from sulcflow.study.scans import SIDES, Scan
 
-# A job's folder of results holds files under their endings, and FreeSurfer's under this subfolder.
-FREESURFER = "freesurfer"
-RECORD = "desc-sulcflow_record.json"
-FAILURE = "desc-sulcflow_failure.json"
+__all__ = ["FAILURE"]
+
+CACHE_LOCK = "job.flock"  # in each job's folder of the cache, which it also marks as ours
 
 _BIDSIGNORE = """\
 *.html
@@ -58,7 +61,7 @@ class Destination:
         return self.folder / f"{self.prefix}_{ending}"
 
     def place(self, result: str, found_side: str | None = None) -> Path:
-        """The final path of a file from a job's results."""
+        """The final path of a file from a job's folder of results, in which FreeSurfer's lie in a subfolder."""
         if not result.startswith(f"{FREESURFER}/"):
             return self.path(result)
         _, kind, name = result.split("/")
@@ -125,5 +128,16 @@ def describe_dataset(out: Path) -> None:
         "DatasetLinks": {"root": "file:///"},  # sources are named by their whole paths
         "HowToAcknowledge": "Each subject's report ends with a methods paragraph and its citations.",
     }
-    write_json(out / "dataset_description.json", description)
-    write_text(out / ".bidsignore", _BIDSIGNORE)
+    # People add their authors to the one, and their own patterns to the other. Then the file is theirs.
+    path = out / "dataset_description.json"
+    if not path.exists() or _is_as_we_wrote(read_json(path), description):
+        write_json(path, description)
+    path = out / ".bidsignore"
+    if not os.path.lexists(path) or set(path.read_bytes().splitlines()) <= set(_BIDSIGNORE.encode().splitlines()):
+        write_text(path, _BIDSIGNORE)
+
+
+def _is_as_we_wrote(found: dict[str, Any], description: dict[str, Any]) -> bool:
+    """Another release gave another version, and may have left entries out."""
+    programs = found.pop("GeneratedBy", [])
+    return len(programs) == 1 and all(description.get(key) == value for key, value in found.items())

@@ -1,5 +1,6 @@
 """One hemisphere's results, for a notebook."""
 
+import io
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -7,15 +8,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sulcflow.arguments import absolute_path
 from sulcflow.errors import InputError, unknown_name
 from sulcflow.io.curves import read_curves
+from sulcflow.io.failures import RECORD, refuse_failed_job
 from sulcflow.io.headers import load_gifti
+from sulcflow.io.result_tables import TEXT_COLUMNS, read_result_columns
 from sulcflow.io.suffixes import normal_side
 from sulcflow.io.tables import MISSING
 from sulcflow.io.vertex_data import read_label_table
-from sulcflow.study.layout import RECORD, anat_folders
-
-_TEXT_COLUMNS = {"name": str, "notes": str, "sulcus": str}
+from sulcflow.study.layout import anat_folders
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,9 @@ class HemisphereResults:
         """
         others = {"profile": "sulci_profile", "pits": "pits_points", "qc": "hemisphere_qc"}
         path = self.file("desc-", others[name], ".tsv") if name in others else self.file("desc-", name, "_morph.tsv")
-        table = pd.read_csv(path, sep="\t", na_values=[MISSING], keep_default_na=False, dtype=_TEXT_COLUMNS)
+        text = pd.DataFrame(read_result_columns(path)).to_csv(index=False)
+        kinds = dict.fromkeys(TEXT_COLUMNS, str)
+        table = pd.read_csv(io.StringIO(text), na_values=[MISSING], keep_default_na=False, dtype=kinds)
         return table.set_index("name")
 
     def labels(self, name: str = "sulcalfolds") -> pd.Categorical:
@@ -56,6 +60,7 @@ class HemisphereResults:
         return read_curves(self.file("desc-", name, "_curves.json"))
 
     def file(self, entity: str, name: str, ending: str) -> Path:
+        refuse_failed_job(self.folder, self.prefix)  # it may have failed since it was loaded
         start = f"{self.prefix}_{entity}"
         found = {
             path.name.removeprefix(start).removesuffix(ending): path
@@ -83,12 +88,19 @@ def load_results(out: Path | str, scan: str, hemi: str | None = None) -> Hemisph
     -------
     HemisphereResults
 
+    Raises
+    ------
+    InputError
+        If the hemisphere's last run failed or has not finished, even where an earlier one left results.
+
     Examples
     --------
-    >>> load_results("derivatives/sulcflow", "sub-01", "L").table("sulci").loc["central"]  # doctest: +SKIP
+    >>> load_results("out", "sub-0001", "L").table("sulci").loc["central"]  # doctest: +SKIP
     """
     prefix = f"{scan}_hemi-{normal_side(hemi)}" if hemi else scan
-    for folder in (Path(out), *anat_folders(Path(out))):
+    root = absolute_path(out)
+    for folder in (root, *anat_folders(root)):
+        refuse_failed_job(folder, prefix)
         if (folder / f"{prefix}_{RECORD}").is_file():
             return HemisphereResults(folder, prefix)
     raise InputError(f"{out}: it has no finished results that begin with {prefix}. Give the session and the side too.")

@@ -9,20 +9,16 @@ from pathlib import Path
 from typing import Any
 
 from sulcflow.errors import InputError
-from sulcflow.io.tables import MISSING, Row, is_number, normal_name, read_user_table
+from sulcflow.io.numbers import is_missing
+from sulcflow.io.tables import MISSING, Row, normal_name, read_user_table
 from sulcflow.io.text import read_json
+from sulcflow.study.covariates import Cells, respell_numbers
 from sulcflow.study.scans import bids_label
 
 _KEYS = ("participant_id", "subject_id", "participant", "subject")
 _SESSION_KEYS = ("session_id", "session")
-_EMPTY = {"", "n/a", "na", "nan", "#n/a"}
+_EMPTY = ("", MISSING, "#n/a")  # NA may be a site or someone's initials, so it is missing only among numbers
 _SUMMARY = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|mean|average|median|sd|std|min|max|count)\W*", re.I)
-_DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+")
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[,.]\d{3}")
-# With two kinds of mark, or one kind twice, the thousands are not in doubt.
-_CLEARLY_GROUPED = re.compile(r"(?P<whole>[+-]?[1-9]\d{0,2}(?P<mark>[,. '])\d{3}(?:(?P=mark)\d{3})*)(?:[.,](\d+))?")
-
-Cells = dict[str, str]
 
 
 @dataclass(frozen=True)
@@ -63,6 +59,10 @@ def read_participants(
     path: Path | None, subjects: Collection[str], sessions: Collection[str], session_tables: Sequence[Path] = ()
 ) -> Participants:
     """Names are matched to the known labels as folders are, even if the spreadsheet dropped their leading zeros."""
+    tables = [*filter(None, [path]), *session_tables]
+    beside = [table.with_suffix(".json") for table in tables] + [t.parents[1] / "sessions.json" for t in session_tables]
+    sidecars = [sidecar for sidecar in dict.fromkeys(beside) if sidecar.is_file()]
+    descriptions = {name: entry for own in sidecars for name, entry in read_json(own).items() if type(entry) is dict}
     rows: dict[tuple[str, str], Cells] = {}
     warnings: list[str] = []
     if path:
@@ -84,7 +84,7 @@ def read_participants(
                     f"{path}: line {row.line} repeats sub-{subject} with other values. "
                     "Keep one row, or add a session_id column."
                 )
-        warnings += _read_numbers(str(path), list(rows.values()))
+        warnings += respell_numbers(str(path), list(rows.values()), descriptions)
 
     visits: dict[tuple[str, str], Cells] = {}
     for table_path in session_tables:
@@ -95,14 +95,10 @@ def read_participants(
             key = (subject, _label(cells.pop(_SESSION_KEYS[0]), "ses-", sessions))
             if not key[1] or visits.setdefault(key, cells) != cells:
                 raise InputError(f"{table_path}: line {row.line} has no session, or repeats one. Give each one row.")
-    warnings += _read_numbers("The sessions tables", list(visits.values()))
+    warnings += respell_numbers("The sessions tables", list(visits.values()), descriptions)
     for key, cells in visits.items():
         rows[key] = rows.get(key, {}) | cells
 
-    tables = [*filter(None, [path]), *session_tables]
-    beside = [table.with_suffix(".json") for table in tables] + [t.parents[1] / "sessions.json" for t in session_tables]
-    sidecars = [sidecar for sidecar in dict.fromkeys(beside) if sidecar.is_file()]
-    descriptions = {name: entry for own in sidecars for name, entry in read_json(own).items() if type(entry) is dict}
     columns = list(dict.fromkeys(name for cells in rows.values() for name in cells))
     return Participants(columns, rows, warnings, descriptions, (*tables, *sidecars))
 
@@ -116,39 +112,8 @@ def _cells(path: Path, row: Row) -> Cells:
     return {name: MISSING if cell.lower() in _EMPTY else cell for name, cell in row.cells.items()}
 
 
-def _read_numbers(source: str, rows: list[Cells]) -> list[str]:
-    """Rewrite the columns of numbers with decimal points and no thousands marks. Gives the warnings."""
-    warnings = []
-    cells = [cell for row in rows for cell in row.values()]
-    has_decimal_commas = any(_DECIMAL_COMMA.fullmatch(cell) and not _GROUPED.fullmatch(cell) for cell in cells)
-    for name in dict.fromkeys(name for row in rows for name in row):
-        given = [row for row in rows if row.get(name, MISSING) != MISSING]
-        column = [_ungrouped(row[name].replace("\u2212", "-")) for row in given]
-        doubtful = [row[name] for row in given if _GROUPED.fullmatch(row[name])]
-        marked = [cell for cell in column if "," in cell or (has_decimal_commas and "." in cell)]
-        has_groups = any(cell != row[name].replace("\u2212", "-") for cell, row in zip(column, given, strict=True))
-        words = [cell for cell in column if not (is_number(cell) or _DECIMAL_COMMA.fullmatch(cell))]
-        if doubtful and (has_groups or (marked and all(map(_GROUPED.fullmatch, marked)))):
-            warnings.append(
-                f"{source}: {doubtful[0]} in {name} could have thousands or decimals, and was copied as it is."
-            )
-        elif not words:
-            for row, cell in zip(given, column, strict=True):
-                row[name] = cell.replace(",", ".")
-        elif len(words) <= len(column) / 2:
-            warnings.append(f"{source}: {name} holds numbers, but also {words[0]!r}, so it was copied as text.")
-    return warnings
-
-
-def _ungrouped(cell: str) -> str:
-    match = _CLEARLY_GROUPED.fullmatch(cell)
-    if not match or _GROUPED.fullmatch(cell) or (match[3] and cell[match.end("whole")] == match["mark"]):
-        return cell
-    return match["whole"].replace(match["mark"], "") + (f".{match[3]}" if match[3] else "")
-
-
 def _bare(text: str, prefix: str) -> str:
-    name = "" if text == MISSING else re.sub(f"^'?{prefix}", "", text, flags=re.IGNORECASE)
+    name = "" if is_missing(text) else re.sub(f"^'?{prefix}", "", text, flags=re.IGNORECASE)
     return bids_label(re.sub(r"^(\d+)[.,]0$", r"\1", re.sub(r"_T[12]w$", "", name)))
 
 

@@ -13,7 +13,7 @@ def find_matches(
     pattern: str, subject: str, session: str, side: str, folder: Path, job: str = ""
 ) -> tuple[Path, list[Path]]:
     """The pattern filled in, and the files that it matches. It may hold wildcards."""
-    plain = wild = pattern
+    plain = wild = os.path.expanduser(pattern)
     for name, value in {
         "subject": subject,
         "session": session,

@@ -7,14 +7,17 @@ from pathlib import Path
 from typing import Any
 
 from sulcflow.errors import InputError
+from sulcflow.io.failures import FREESURFER
 from sulcflow.io.files import require_file, sha256
 from sulcflow.io.suffixes import side_in_name
+from sulcflow.study.atlases import atlas_files
+from sulcflow.study.earlier_work import with_earlier_work
 from sulcflow.study.jobs import Job, Segmented, Volume
-from sulcflow.study.layout import FREESURFER, file_destination, scan_destination
+from sulcflow.study.layout import file_destination, scan_destination
 from sulcflow.study.patterns import PLACEHOLDERS, find_matches
 from sulcflow.study.publishing import earlier_record
 from sulcflow.study.scans import SIDES, Hemisphere, Scan
-from sulcflow.study.settings import Settings, atlas_files
+from sulcflow.study.settings import Settings
 
 # FreeSurfer's numbers. In an aseg, the white surface also encloses the ventricles and the deep grey matter.
 _WHITE_MATTER = (2, 41)
@@ -30,7 +33,7 @@ def plan_study(scans: Sequence[Scan], out: Path, settings: Settings) -> list[Job
             )
     jobs = [job for scan in scans for job in _scan_jobs(scan, out, settings)]
     _check_user_files(jobs, settings)
-    return jobs
+    return with_earlier_work(jobs, is_study=True)
 
 
 def plan_surface(white: Path, out: Path, settings: Settings, *, side: str | None = None, **files: Any) -> Job:
@@ -55,7 +58,7 @@ def _alone(jobs: list[Job]) -> list[Job]:
         )
     jobs = [_with_user_files(_unless_taken(job), job.main_input.parent) for job in jobs]
     _check_user_files(jobs, jobs[0].settings)
-    return jobs
+    return with_earlier_work(jobs, is_study=False)
 
 
 def _unless_taken(job: Job) -> Job:
@@ -143,12 +146,24 @@ def _with_user_files(job: Job, folder: Path) -> Job:
     )
 
 
+def _check_atlases(settings: Settings, sides: set[str]) -> None:
+    """A wrong atlas should not wait for every subject. Only a subject's mesh can tell whose a label is."""
+    from sulcflow.io.atlases import read_atlas  # slow to import, and seldom needed
+
+    for side in sorted(sides):
+        for name, path in atlas_files(settings.atlas, side).items():
+            if path and path.suffix != ".label":
+                read_atlas(path, side, name)
+
+
 def _check_user_files(jobs: list[Job], settings: Settings) -> None:
     sides = {job.destination.side for job in jobs if job.destination.side}
     atlases = [path for side in sorted(sides) for path in atlas_files(settings.atlas, side).values() if path]
     for path in map(require_file, atlases):
         if len(sides) > 1 and all(path in atlas_files(settings.atlas, side).values() for side in sides):
             raise InputError(f"{path}: both hemispheres would use it. Put {{lh}} or {{hemi}} in its path.")
+    if atlases:
+        _check_atlases(settings, sides)
     if settings.corrections and not any(job.corrections for job in jobs):
         raise InputError(
             f"{settings.corrections}: there is no such file for any hemisphere. "

@@ -58,6 +58,13 @@ def file_stamps(provenance: dict[str, Any]) -> dict[str, list[int]]:
     return {source["Path"]: file_stamp(Path(source["Path"])) for source in provenance["SourceFiles"]}
 
 
+def generated_files(document: dict[str, Any]) -> list[tuple[str, str]]:
+    """The path and the checksum of each file that a PROV record lists as written."""
+    entities = document.get("entity", {})
+    made = (entities[relation["prov:entity"]] for relation in document.get("wasGeneratedBy", {}).values())
+    return [(entity["prov:location"], entity["sulcflow:sha256"]) for entity in made]
+
+
 def prov_document(command: str, started: str, ended: str, records: list[dict[str, Any]]) -> dict[str, Any]:
     """PROV-JSON for a run: one activity for each job's record, with the files that it used and made."""
     document: dict[str, Any] = {

@@ -1,55 +1,122 @@
 """Put a job's results in the output folder. Its record is written last, so only whole jobs have one."""
 
+import hashlib
 import json
+from collections.abc import Sequence
 from itertools import product
 from pathlib import Path
 from typing import Any
 
 from sulcflow.errors import InputError
-from sulcflow.io.files import copy_file, remove_partial_copies, sha256, write_json, write_text
+from sulcflow.io.failures import FAILURE, RECORD
+from sulcflow.io.files import remove_partial_copies, write_bytes, write_json
 from sulcflow.io.text import read_json, require_version
-from sulcflow.study.layout import FAILURE, RECORD, Destination
+from sulcflow.study.copies import keep_atlas, keep_copy
+from sulcflow.study.layout import Destination
 from sulcflow.study.links import link_inputs
+from sulcflow.study.ownership import Ledger, record_or_nothing, refuse_obstacles
+from sulcflow.study.provenance import file_stamp
 
 _WITHOUT_PROVENANCE = ("_sulci.json", "_viewer.json")  # their top level is data
+_OWN_FILES = {"--overlay": ("feature", "overlay"), "--sulci-from": ("sulci_source", "user")}  # as the provenance has it
 
 
 def publish(folders: list[Path], destination: Destination, context: dict[str, Any], warnings: list[str]) -> Path:
     """Copy the files, and remove earlier outputs of this job that other sources or settings made."""
+    out, earlier = destination.out, earlier_record(destination)
+    contents = _contents(folders, destination, context)
+    listed = [
+        {"Path": path.relative_to(out).as_posix(), "SHA256": hashlib.sha256(content).hexdigest()}
+        for path, content in sorted(contents.items())
+    ]
+    ledger, records = Ledger(out), job_records(destination)
+    outdated = [path for path in ledger.listed(records) if path not in contents and destination.owns(path)]
+    refuse_obstacles(ledger.foreign([*contents, *outdated], [*records, {"Outputs": listed}]))
+
+    # The mark lists the files before they are written, so that a run that is killed leaves none unaccounted for.
+    record_failure(destination, context, "Writing its outputs was interrupted. Run it again.", outputs=listed)
+    for path, content in contents.items():
+        remove_partial_copies(path)
+        write_bytes(path, content)
+    for path in outdated:
+        path.unlink(missing_ok=True)
+    sources = {role: path for role, (path, _) in recorded_sources(context).items()}
+    if sources:
+        link_inputs(destination, sources, context["Hemisphere"])
+    _keep_users_files(out, sources, context)
+
+    record = {
+        "format_version": 1,
+        **context,
+        "Warnings": list(dict.fromkeys(context["InputWarnings"] + warnings + _what_was_replaced(earlier, context))),
+        "Outputs": listed,
+        "OutputStamps": {output["Path"]: file_stamp(out / output["Path"]) for output in listed},
+    }
+    write_json(destination.path(RECORD), record)
+    destination.path(FAILURE).unlink(missing_ok=True)
+    return destination.path(RECORD)
+
+
+def _contents(folders: list[Path], destination: Destination, context: dict[str, Any]) -> dict[Path, bytes]:
+    """Each file under its final path. The JSON files gain the provenance."""
     sources = [Path(source["Path"]) for source in context["Provenance"]["SourceFiles"]]
     common: dict[str, Any] = {key: context[key] for key in ("TemplateFit", "PoorFit", "Provenance") if key in context}
     common["Sources"] = [f"bids:root:{path.as_posix().lstrip('/')}" for path in sources]
-    earlier = earlier_record(destination)
-    record_failure(destination, context, "Writing its outputs was interrupted. Run it again.")
-    outputs = {}
+    contents = {}
     for folder in folders:
         for source in sorted(path for path in folder.rglob("*") if path.is_file()):
-            target = destination.place(source.relative_to(folder).as_posix(), context["Hemisphere"])
-            remove_partial_copies(target)
+            content = source.read_bytes()
             if source.suffix == ".json" and not source.name.endswith(_WITHOUT_PROVENANCE):
                 reference = {} if source.name.startswith("space-") else {"SpatialReference": sources[0].as_uri()}
                 addition = json.dumps(common | reference, indent=2)  # joined as text, since curves files are large
-                write_text(target, f"{source.read_text().rstrip()[:-1].rstrip()},{addition[1:]}\n")
-            else:
-                copy_file(source, target)
-            outputs[target.relative_to(destination.out).as_posix()] = sha256(target)
-    for output in earlier.get("Outputs", []):
-        if output["Path"] not in outputs and destination.owns(path := destination.out / output["Path"]):
-            path.unlink(missing_ok=True)
-    listed = [{"Path": path, "SHA256": digest} for path, digest in sorted(outputs.items())]
-    warnings = list(dict.fromkeys(context["InputWarnings"] + warnings))
-    if dropped := [name for name in earlier.get("Workflows", []) if name not in context["Workflows"]]:
+                content = content.rstrip()[:-1].rstrip() + f",{addition[1:]}\n".encode()
+            contents[destination.place(source.relative_to(folder).as_posix(), context["Hemisphere"])] = content
+    return contents
+
+
+def _keep_users_files(out: Path, sources: dict[str, Path], context: dict[str, Any]) -> None:
+    if "Atlases" not in context:  # a workflow's own folder has no later runs
+        return
+    if "corrections" in sources:
+        keep_copy(out, sources["corrections"])
+    for entry in context["Atlases"]:
+        keep_atlas(out, entry)
+
+
+def _what_was_replaced(earlier: dict[str, Any], context: dict[str, Any]) -> list[str]:
+    if not earlier:
+        return []
+    warnings = []
+    if dropped := [name for name in earlier["Workflows"] if name not in context["Workflows"]]:
         warnings.append(
             f"Earlier results of {', '.join(dropped)} had other sources or settings, and were removed. "
             "Run those workflows again."
         )
-    before = earlier["Provenance"]["SourceFiles"][0] if earlier else {}
-    if before and all(before[key] != context["Provenance"]["SourceFiles"][0][key] for key in ("Path", "SHA256")):
-        warnings.append(f"Earlier results under this name came from {before['Path']}, and were replaced.")
-    link_inputs(destination, context)
-    write_json(destination.path(RECORD), {"format_version": 1, **context, "Warnings": warnings, "Outputs": listed})
-    destination.path(FAILURE).unlink(missing_ok=True)
-    return destination.path(RECORD)
+    before, now = earlier["Provenance"], context["Provenance"]
+    if all(before["SourceFiles"][0][key] != now["SourceFiles"][0][key] for key in ("Path", "SHA256")):
+        warnings.append(
+            f"Earlier results under this name came from {before['SourceFiles'][0]['Path']}, and were replaced."
+        )
+    for flag, (name, value) in _OWN_FILES.items():
+        if before["Parameters"].get(name) == value != now["Parameters"].get(name):
+            warnings.append(f"Earlier results were made with {flag}, and were replaced by ones without it.")
+    return warnings
+
+
+def recorded_sources(record: dict[str, Any]) -> dict[str, tuple[Path, str]]:
+    """The path and the checksum of a hemisphere's sources, by their role."""
+    provenance = record.get("Provenance", {})
+    sources = [(Path(source["Path"]), source["SHA256"]) for source in provenance.get("SourceFiles", [])]
+    if "Stated" in provenance:
+        return dict(zip(provenance["Stated"]["Roles"], sources, strict=False))
+    # The first release named no roles. Its corrections are the first source that is a table.
+    tables = [source for source in sources if source[0].suffix in (".tsv", ".csv", ".txt")]
+    return {"corrections": tables[0]} if record.get("Corrected") and tables else {}
+
+
+def job_records(destination: Destination) -> list[dict[str, Any]]:
+    """All that lists files as this job's: the mark of an unfinished run, and the record of the last whole one."""
+    return [record_or_nothing(destination.path(FAILURE)), record_or_nothing(destination.path(RECORD))]
 
 
 def earlier_record(destination: Destination) -> dict[str, Any]:
@@ -63,20 +130,28 @@ def earlier_record(destination: Destination) -> dict[str, Any]:
 
 
 def is_published(destination: Destination, context: dict[str, Any]) -> bool:
-    """Whether all that this job would write is there already, unchanged."""
+    """Whether all that this job would write is there already. A file that the user has changed is left to them."""
     record = earlier_record(destination)
     if destination.path(FAILURE).exists() or any(
         record.get(key) != context[key] for key in ("Provenance", "Workflows", "InputWarnings")
     ):
         return False
-    paths = {destination.out / output["Path"]: output["SHA256"] for output in record["Outputs"]}
-    return all(path.is_file() and path.stat().st_size and sha256(path) == digest for path, digest in paths.items())
+    paths = [destination.out / output["Path"] for output in record["Outputs"]]
+    return all(path.is_file() and path.stat().st_size for path in paths)
 
 
-def record_failure(destination: Destination, context: dict[str, Any], reason: str) -> None:
-    """While this file exists, the job's other outputs count as unfinished."""
+def record_failure(
+    destination: Destination, context: dict[str, Any], reason: str, *, outputs: Sequence[dict[str, str]] = ()
+) -> None:
+    """While this file exists, the job's other outputs count as unfinished. It goes on listing those that it had."""
     names = {key: context.get(key) for key in ("Name", "Input", "Subject", "Session", "Hemisphere")}
-    write_json(destination.path(FAILURE), {"format_version": 1, **names, "Reason": reason})
+    listed = [*record_or_nothing(destination.path(FAILURE)).get("Outputs", []), *outputs]
+    write_json(destination.path(FAILURE), {"format_version": 1, **names, "Reason": reason, "Outputs": listed})
+
+
+def mark_as_running(destination: Destination, context: dict[str, Any]) -> None:
+    """A run that is killed can leave no word, so its earlier results stop counting when it starts."""
+    record_failure(destination, context, "It is running, or it was interrupted. Run it again.")
 
 
 def read_record(path: Path) -> dict[str, Any]:

@@ -13,13 +13,14 @@ from sulcflow.arrays import Floats, Ints, Values
 from sulcflow.io import label_files
 from sulcflow.io.colours import freesurfer_rows
 from sulcflow.io.curves import write_curves, write_polylines
+from sulcflow.io.failures import FREESURFER
 from sulcflow.io.files import write_json
 from sulcflow.io.fsaverage import read_fsaverage
 from sulcflow.io.mesh_formats import LPS, TKR
 from sulcflow.io.surfaces import InputMesh
 from sulcflow.io.tables import format_cell, write_cells, write_table
 from sulcflow.io.volumes import write_volume
-from sulcflow.study.layout import FREESURFER, safe_file_name
+from sulcflow.study.layout import safe_file_name
 
 
 @dataclass(frozen=True)

@@ -1,28 +1,22 @@
 """What a user chose to compute, and how that stands in a result's provenance."""
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from sulcflow.arguments import absolute_path, one_or_many
 from sulcflow.errors import InputError, unknown_name
 from sulcflow.io.files import sha256
 from sulcflow.io.manifest import DEFAULT_GYRI, DEFAULT_MODEL, FOLDS_PART, model_digest, read_manifest
 from sulcflow.parameters import DEFAULT_WORKFLOWS, DEFAULTS, WORKFLOWS, Parameters
+from sulcflow.study.atlases import atlas_digests, atlas_files, atlas_name, with_absolute_path
 from sulcflow.study.provenance import describe_provenance
-from sulcflow.study.scans import SIDES
-
-BUILT_IN_ATLASES = ("destrieux", "desikan")
-_OUR_NAMES = re.compile(
-    r"(scn|scnshape|gyri|lobes|sulci|folds|sulcalfolds|basins|pits|ribbon|hemisphere|(sulcal|gyral)skeleton|subjects|sources)"
-    r"|.*(wide|asymmetry|reliability)"
-)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """What to compute for each hemisphere.
+    """What to compute for each hemisphere. One name serves for a tuple of one, and a path may be relative.
 
     Parameters
     ----------
@@ -44,6 +38,9 @@ class Settings:
         Make the surfaces from each subject's label volume.
     lut : Path, optional
         The meaning of that volume's numbers.
+    drop_atlas : tuple of str
+    drop_corrections : bool
+        An output folder keeps the atlases and the corrections of earlier runs. These remove them.
 
     Examples
     --------
@@ -62,15 +59,40 @@ class Settings:
     mirrored: bool = False
     from_segmentation: bool = False
     lut: Path | None = None
+    drop_atlas: tuple[str, ...] = ()
+    drop_corrections: bool = False
 
     def __post_init__(self) -> None:
+        normal = {
+            "workflows": one_or_many(self.workflows),
+            "sulci_from": tuple(map(str, one_or_many(self.sulci_from or ()))),
+            "atlas": tuple(map(with_absolute_path, one_or_many(self.atlas or ()))),
+            "drop_atlas": one_or_many(self.drop_atlas),
+            "overlay": str(self.overlay or ""),
+            "corrections": str(self.corrections or ""),
+            "model": absolute_path(self.model),
+            "gyri": absolute_path(self.gyri),
+            "lut": absolute_path(self.lut) if self.lut else None,
+        }
+        for field, value in normal.items():
+            object.__setattr__(self, field, value)
         for name in set(self.workflows) - set(WORKFLOWS):
             raise unknown_name("workflow", name, WORKFLOWS)
         atlas_files(self.atlas, "L")
+        for name in set(self.drop_atlas) & set(self.atlas_names):
+            raise InputError(f"the atlas {name} is both given and dropped. Leave one of the two out.")
+        if self.from_segmentation and "cortex" in self.atlas_names:
+            raise InputError("'cortex' names the mask that is made from a segmentation. Give the atlas another name.")
+        if self.corrections and self.drop_corrections:
+            raise InputError("corrections are both given and dropped. Leave one of the two flags out.")
         if self.lut and not self.from_segmentation:
             raise InputError(f"{self.lut}: a lookup table serves only a label volume. Add --from-segmentation.")
         if self.mirrored and self.from_segmentation:
             raise InputError("a volume states its own axes, so it cannot be mirrored. Leave --mirrored out.")
+
+    @property
+    def atlas_names(self) -> list[str]:
+        return list(map(atlas_name, self.atlas))
 
     def surface_workflows(self, *, has_own_sulci: bool = False, also: Iterable[str] = ()) -> list[str]:
         """Those that run on a surface, with what they need, in order."""
@@ -78,28 +100,6 @@ class Settings:
         if "gyri" in chosen and not has_own_sulci:
             chosen.add("sulci")
         return [name for name in DEFAULT_WORKFLOWS if name in chosen]
-
-
-def atlas_files(atlases: Sequence[str], side: str) -> dict[str, Path | None]:
-    """Each atlas's file for one side; None for one that is built in."""
-    files: dict[str, Path | None] = {}
-    for entry in atlases:
-        name, _, pattern = entry.partition("=")
-        if not pattern and name not in BUILT_IN_ATLASES:
-            raise InputError(f"{entry!r} is no atlas. Give {', '.join(BUILT_IN_ATLASES)}, or NAME=FILE.")
-        if not re.fullmatch(r"[A-Za-z0-9]+", name) or _OUR_NAMES.fullmatch(name.lower()):
-            raise InputError(f"{name!r} cannot name an atlas. Choose letters and digits that name no other output.")
-        if name.lower() in map(str.lower, files):
-            raise InputError(f"the atlas {name} is given twice. Keep one.")
-        filled = pattern.replace("{lh}", SIDES[side]).replace("{hemi}", side)
-        files[name] = Path(filled).expanduser().absolute() if pattern else None
-    return files
-
-
-def atlas_digests(atlases: Sequence[str]) -> dict[str, list[str]]:
-    """Of both sides' files, as far as they exist, so that all hemispheres of a study have the same settings."""
-    left, right = (atlas_files(atlases, side) for side in SIDES)
-    return {name: [sha256(own) for own in (left[name], right[name]) if own and own.exists()] for name in sorted(left)}
 
 
 def hemisphere_provenance(

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from nipype import Workflow
 
+from sulcflow.arguments import one_or_many
 from sulcflow.io.manifest import DEFAULT_GYRI, DEFAULT_MODEL
 from sulcflow.parameters import DEFAULTS, Parameters
 from sulcflow.study.settings import Settings
@@ -130,7 +131,7 @@ def init_gyral_parcellation_wf(
     *,
     parameters: Parameters = DEFAULTS,
     definitions: Path = DEFAULT_GYRI,
-    sulci_from: Sequence[Path] = (),
+    sulci_from: Path | Sequence[Path] = (),
     ribbon: Path | None = None,
     from_white: bool = False,
     name: str = "gyral_parcellation_wf",
@@ -142,7 +143,7 @@ def init_gyral_parcellation_wf(
     parameters : Parameters
     definitions : Path
         The table of gyri.
-    sulci_from : sequence of Path
+    sulci_from : Path or sequence of Path
     ribbon : Path, optional
         Fixed values for the inputs of those names.
     from_white : bool
@@ -166,6 +167,6 @@ def init_gyral_parcellation_wf(
         workflow = init_hemisphere_wf(settings=settings, has_own_sulci=bool(sulci_from), name=name)
     else:
         workflow = init_gyri_steps_wf(parameters, definitions, name)
-    own = {"sulci_from": list(map(Path, sulci_from)) or None, "ribbon": ribbon and Path(ribbon)}
+    own = {"sulci_from": list(map(Path, one_or_many(sulci_from))) or None, "ribbon": ribbon and Path(ribbon)}
     set_inputs(workflow.get_node("inputnode"), **own)
     return workflow

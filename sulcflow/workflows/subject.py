@@ -1,13 +1,16 @@
 """Jobs as workflows, with their files and their place in an output folder filled in."""
 
+import warnings
 from dataclasses import replace
 from pathlib import Path
 
 from nipype import Workflow
 
-from sulcflow.interfaces.publish import Publish, WriteReport
+from sulcflow.arguments import absolute_path
+from sulcflow.interfaces.publish import MarkAsRunning, Publish, WriteReport
 from sulcflow.study.jobs import Job, Segmented, Volume
 from sulcflow.study.layout import describe_dataset, node_name
+from sulcflow.study.obstacles import check_jobs
 from sulcflow.study.planning import plan_study
 from sulcflow.study.scans import Scan
 from sulcflow.study.settings import Settings
@@ -46,12 +49,18 @@ def init_subject_wf(
     >>> "write_report" in init_subject_wf(scan=scan, out=folder / "out").list_node_names()
     True
     """
-    out = Path(out).absolute()
+    out = absolute_path(out)
     jobs = plan_study([scan], out, settings or Settings())
+    for text in (*check_jobs(jobs), *(notice for job in jobs for notice in job.notices)):
+        warnings.warn(text, stacklevel=2)
     describe_dataset(out)
     workflow, ends = new_workflow(node_name(scan.prefix), work_dir=work_dir), []
-    for job in map(init_job_wf, jobs):
-        ends.append((job, next(name for name in job.list_node_names() if name.endswith("publish")) + ".out_file"))
+    for job in jobs:
+        steps = init_job_wf(job)
+        publish = next(name for name in steps.list_node_names() if name.endswith("publish"))
+        mark = node(MarkAsRunning, f"mark_{steps.name}", destination=job.destination, context=job.names)
+        workflow.connect(mark, "is_marked", steps, f"{publish}.is_marked")
+        ends.append((steps, f"{publish}.out_file"))
     report = node(WriteReport, "write_report", destination=jobs[0].destination)
     workflow.connect(gather(workflow, "records", ends), "out", report, "records")
     return workflow

@@ -83,7 +83,7 @@ def test_participants_from_a_spreadsheet(saved):
     text = "Participant ID;age;site;income\r\n1;23,5;Köln;1,200\r\nsub-P_02;;=cmd;2,400\r\n"
     people = read_participants(saved(text, "utf-16"), {"001", "P02"}, set())
     assert people.of("001", "a") == {"age": "23.5", "site": "Köln", "income": "1,200"}
-    assert people.of("P02", "")["age"] == "n/a" and "income" in people.warnings[0]
+    assert people.of("P02", "")["age"] == "n/a" and "income" in people.warnings[1]
     with pytest.raises(InputError, match="line 3 repeats sub-1"):
         read_participants(saved("participant_id,age\n1,20\n1,30"), {"1"}, set())
     by_session = read_participants(saved("participant_id,session_id,age\n1,ses-a,20\n1,b,30"), {"1"}, {"a", "b"})
@@ -149,7 +149,7 @@ def test_a_damaged_model_is_refused(tmp_path):
 def test_a_growing_table_fills_in_columns_that_come_late(tmp_path):
     with growing_table(tmp_path) as table:
         table.extend([{"id": 'a,"b"', "x": 1.5}, {"id": "=c", "y": 2}])
-        table.write(tmp_path / "t.tsv", ["size"], lambda cells: [len(cells[0])])
+        table.write(tmp_path / "t.tsv", ["size"], lambda cells: [str(len(cells[0]))])
     assert read_table(tmp_path / "t.tsv") == [
         {"id": 'a,"b"', "x": "1.5", "y": "n/a", "size": "5"},
         {"id": "'=c", "x": "n/a", "y": "2", "size": "3"},
@@ -161,7 +161,7 @@ def test_a_rating_whose_length_cannot_be_read_is_refused(tmp_path):
     (path := tmp_path / "ratings.csv").write_text(
         "hemisphere;sulcus;rating;length_mm\nsub-1_hemi-L;central;reject;98,5\n"
     )
-    assert read_ratings([path]).given["sub-1_hemi-L"]["central"][0].length_mm == 98.5
+    assert read_ratings([path]).given["sub_1_hemi_l"]["central"][0].length_mm == 98.5
     path.write_text(path.read_text().replace("98,5", "98 mm"))
     with pytest.raises(InputError, match="line 2: '98 mm' is no length"):
         read_ratings([path])

@@ -20,7 +20,7 @@ def test_a_notebook_gets_what_the_files_hold(study):
     assert np.mean(results.labels()[on_line] == "central") > 0.9 and results.overlay()[on_line].mean() > 8
     with pytest.raises(InputError, match="gyri"):
         results.table("gyrus")
-    coloured = [np.sum(np.ptp(pixels(plot_sulci(results, names)), axis=2) > 15) for names in (["central"], None)]
+    coloured = [np.sum(np.ptp(pixels(plot_sulci(results, names)), axis=2) > 15) for names in ("central", None)]
     assert 1000 < coloured[0] < coloured[1] / 5
 
 

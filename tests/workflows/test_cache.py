@@ -46,7 +46,7 @@ def test_a_rerun_computes_nothing_and_restores_what_was_deleted(again, tmp_path)
     (tmp_path / "patch").touch()
     assert again("--nprocs", 1) == set()
     one(tmp_path / "out", "*seg-folds_dseg.label.gii").unlink()
-    one(tmp_path / "out", "*hemisphere_morph.tsv").write_text("damaged")
+    one(tmp_path / "out", "*hemisphere_morph.tsv").write_text("")
     assert again() == set() and results(tmp_path / "out") == before
 
 

@@ -31,10 +31,10 @@ def cohort(study, tmp_path):
 
 def test_long_wide_and_asymmetry_tables(cohort):
     (folder := cohort / "out/group").mkdir()
-    for name in ("my_analysis.tsv", "desc-outdated_morph.tsv"):
+    for name in ("my_analysis.tsv", "desc-mine_morph.tsv"):
         (folder / name).touch()
     done = sulcflow(cohort / "in", cohort / "out", "group")
-    assert (folder / "my_analysis.tsv").exists() and not (folder / "desc-outdated_morph.tsv").exists()
+    assert (folder / "my_analysis.tsv").exists() and (folder / "desc-mine_morph.tsv").exists()
     central = [row for row in rows(folder / "desc-sulci_morph.tsv") if row["name"] == "central"]
     assert [
         tuple(row[key] for key in ("participant_id", "session_id", "hemi", "age", "participant_name"))
@@ -112,3 +112,14 @@ def test_a_shape_that_fits_badly_is_flagged_everywhere(tmp_path):
         "badly" in row["notes"] and row["confidence"] == "n/a"
         for row in rows(tmp_path / "out/group/desc-scn_morph.tsv")
     )
+
+
+def test_a_jobs_warnings_reach_the_groups_tables_and_page(study, tmp_path):
+    shutil.copytree(study / "out/sub-P01", tmp_path / "sub-P01")
+    record = tmp_path / "sub-P01/anat/sub-P01_hemi-R_desc-sulcflow_record.json"
+    record.write_text(json.dumps(read_json(record) | {"Warnings": ["Its voxels are coarse."]}))
+    assert "processed with warnings" in sulcflow(study / "in", tmp_path, "group").stderr
+    for name in ("desc-subjects_status.tsv", "desc-hemisphere_qc.tsv"):
+        said = {row["hemi"]: row["warnings"] for row in rows(tmp_path / "group" / name)}
+        assert said == {"L": "n/a", "R": "Its voxels are coarse."}
+    assert "Its voxels are coarse." in (tmp_path / "group.html").read_text()

@@ -7,12 +7,14 @@
   let items, current;
 
   const idOf = ({ name }) => JSON.stringify([name, element("sulcus").value]);
-  // A rating of a sulcus that has been corrected since no longer holds.
-  const ratingOf = (item) => (ratings[idOf(item)]?.length === item.length ? ratings[idOf(item)].rating : "");
+  // A rating holds for the result that was looked at. One from an earlier release's page knows only the length.
+  const holds = (own, item) => (own.result ? own.result === item.result : own.length === item.length);
+  const ratingOf = (item) => (ratings[idOf(item)] && holds(ratings[idOf(item)], item) ? ratings[idOf(item)].rating : "");
 
   function open() {
     const [confidences, lengths] = ["confidence", "length_mm"].map((measure) => valuesOf("sulci", element("sulcus").value, measure));
-    items = cohort.hemispheres.map((own, k) => ({ ...own, confidence: confidences[k], length: isNaN(lengths[k]) ? "n/a" : lengths[k].toFixed(1) }));
+    const results = cohort.results[element("sulcus").value].split(" ");
+    items = cohort.hemispheres.map((own, k) => ({ ...own, result: results[k], confidence: confidences[k], length: isNaN(lengths[k]) ? "n/a" : lengths[k].toFixed(1) }));
     items = items.filter(({ tiles }) => tiles).sort((a, b) => (a.confidence || 0) - (b.confidence || 0));
     current = 0;
     showPage();
@@ -58,7 +60,7 @@
   function rate(rating) {
     const item = items[current];
     const reason = rating === "reject" ? element("reason").value : "";
-    if (rating) ratings[idOf(item)] = { rating, reason, rater: element("rater").value, length: item.length };
+    if (rating) ratings[idOf(item)] = { rating, reason, rater: element("rater").value, length: item.length, result: item.result };
     else delete ratings[idOf(item)];
     remember(store, ratings);
     moveTo(current + 1);
@@ -77,8 +79,8 @@
   element("earlier").onclick = () => moveTo(current - (current % PER_PAGE) - PER_PAGE);
   element("later").onclick = () => moveTo(current - (current % PER_PAGE) + PER_PAGE);
   element("save").onclick = () => {
-    const rows = Object.entries(ratings).map(([id, { rating, rater, reason, length }]) => [...JSON.parse(id), rating, rater || element("rater").value, reason, length, 1]);
-    saveTable("ratings.tsv", [["hemisphere", "sulcus", "rating", "rater", "reason", "length_mm", "format_version"], ...rows]);
+    const rows = Object.entries(ratings).map(([id, { rating, rater, reason, length, result }]) => [...JSON.parse(id), rating, rater || element("rater").value, reason, length, result ? `result-${result}` : "n/a", 1]);
+    saveTable("ratings.tsv", [["hemisphere", "sulcus", "rating", "rater", "reason", "length_mm", "result", "format_version"], ...rows]);
   };
   element("rater").value = recall("rater", "");
   element("rater").onchange = () => remember("rater", element("rater").value);

@@ -1,0 +1,49 @@
+"""Copies of the user's corrections, atlases and ratings, for a later run that no longer finds the originals.
+
+A copy lies in a folder named after its checksum, so none is ever replaced.
+"""
+
+import hashlib
+from collections.abc import Sequence
+from pathlib import Path
+
+from sulcflow.io.files import copy_file, sha256
+from sulcflow.io.suffixes import external_files
+from sulcflow.study.atlases import atlas_digests, atlas_files
+from sulcflow.study.scans import SIDES
+
+_DIGEST_LETTERS = 16
+
+
+def copies_folder(out: Path) -> Path:
+    return out / "sourcedata" / "user-files"
+
+
+def copy_of(out: Path, original: Path, digest: str) -> Path:
+    return copies_folder(out) / digest[:_DIGEST_LETTERS] / original.name
+
+
+def keep_copy(out: Path, original: Path) -> None:
+    _copy(original, copy_of(out, original, sha256(original)))
+
+
+def copy_of_atlas(out: Path, entry: str, digests: Sequence[str]) -> str:
+    """The entry of ``--atlas`` that names the copies of both sides."""
+    name, _, pattern = entry.partition("=")
+    both = hashlib.sha256("".join(digests).encode()).hexdigest()
+    return f"{name}={copies_folder(out) / both[:_DIGEST_LETTERS] / '{hemi}' / Path(pattern).name}"
+
+
+def keep_atlas(out: Path, entry: str) -> None:
+    ((name, digests),) = atlas_digests([entry]).items()
+    for side in SIDES:
+        original = atlas_files([entry], side)[name]
+        if original and original.exists() and (copy := atlas_files([copy_of_atlas(out, entry, digests)], side)[name]):
+            _copy(original, copy)
+
+
+def _copy(original: Path, copy: Path) -> None:
+    if not copy.exists():
+        for data in external_files(original):
+            copy_file(data, copy.with_name(data.name))
+        copy_file(original, copy)
