@@ -12,7 +12,6 @@ from pathlib import Path
 
 import nibabel as nib
 import numpy as np
-import pandas as pd
 import pytest
 from running import one, read_json, rows
 from shapes import box
@@ -24,6 +23,7 @@ METHODS = ["reconstruct", "skeleton", "space", "medial", "scn", "sulci", "gyri",
 LAYERS = [
     "environment",
     "errors",
+    "arguments",
     "arrays",
     "parameters",
     "mesh",
@@ -128,22 +128,6 @@ def test_the_recipes_run(study, tmp_path):
             capture_output=True,
         )
         assert one(tmp_path / name, result).stat().st_size
-
-
-@pytest.mark.parametrize(
-    ("page", "printed"), [("tutorial.md", "central"), ("api.md", "central"), ("other-tools.md", "(1, 40962)")]
-)
-def test_the_python_examples_in_the_manual_run(study, tmp_path, page, printed):
-    (tmp_path / "subjects").symlink_to(study / "in")
-    shutil.copytree(study / "out/sub-P01", tmp_path / "out/sub-P01")
-    (tmp_path / "out/group").mkdir()
-    own = pd.read_csv(study / "out/group/desc-sulci_morph.tsv", sep="\t")
-    people = [
-        own.assign(participant_id=f"sub-{age}", age=age, width_mm=own.width_mm + age / 50) for age in (20, 50, 80)
-    ]
-    pd.concat(people).to_csv(tmp_path / "out/group/desc-sulci_morph.tsv", sep="\t", index=False)
-    code = "\n".join(re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL))
-    assert printed in subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True)
 
 
 def test_from_freesurfersource_to_a_datasink_past_a_bad_subject(study, tmp_path):

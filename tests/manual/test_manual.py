@@ -1,0 +1,112 @@
+"""Every example of the README and the manual runs as written, with relative paths, on real brains of full size."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import nibabel as nib
+import pytest
+from manual_examples import MAY_NEED, NOT_CODE, ROOT, RUNNABLE, all_examples, examples_in, pages
+from running import rows
+
+from sulcflow.io.label_files import write_surface_gifti
+
+EXAMPLES = all_examples()
+THIS_SUITE = re.compile(r"^make test\b.*\n", re.MULTILINE)
+
+
+def lay_out(data, folder):
+    """The files that the manual tells its reader to have."""
+    shutil.copytree(data / "aomic", folder / "study", copy_function=shutil.copyfile)
+    copies = {"lh.white": "subjects/subject1/surf/lh.white", "aseg.mgz": "subjects/subject1/mri/aseg.mgz"}
+    for short in ("lh", "rh"):
+        name = f"{short}.Yeo2011_7Networks_N1000.annot"
+        copies[f"atlases/{name}"] = f"fsaverage/label/{name}"
+        copies[f"atlases/{short}.paracingulate.label"] = f"fsaverage/paracingulate/{short}.paracingulate.label"
+    for subject in ("sub-01", "sub-02", "sub-03", "sub-04"):
+        for name in ("surf/lh.white", "label/lh.DKT31.annot"):
+            copies[f"labelled/{subject}/{name}"] = f"dkt/{subject}/{name}"
+    scans = sorted(rows(data / "segmentations/miccai/scans.tsv"), key=lambda scan: float(scan["age"]))
+    for subject, scan in (("sub-01", scans[0]), ("sub-02", scans[-1])):
+        copies[f"ageing/{subject}/anat/{subject}_dseg.nii.gz"] = f"segmentations/miccai/{scan['scan']}.nii.gz"
+    for name, source in copies.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(data / source, folder / name)
+    sphere = nib.freesurfer.read_geometry(data / "fsaverage/surf/lh.sphere")
+    write_surface_gifti(folder / "fsaverage.L.sphere.surf.gii", *sphere, "L", geometry="Spherical")
+
+
+def run(examples, folder, environment):
+    """Stops at the first that fails, since later ones use its results."""
+    for example in examples:
+        if example.file:
+            (folder / example.file).parent.mkdir(parents=True, exist_ok=True)
+            (folder / example.file).write_text(example.code)
+            continue
+        program = ["bash", "-euo", "pipefail"] if example.language == "sh" else [sys.executable]
+        words, start = [*program, "-c", THIS_SUITE.sub("", example.code)], time.monotonic()
+        done = subprocess.run(words, cwd=folder, env=environment, capture_output=True, text=True, timeout=1800)
+        print(f"== {example.place}, {time.monotonic() - start:.0f} s\n{example.code}{done.stdout}{done.stderr}")
+        assert done.returncode == 0, f"the example at {example.place} failed:\n{done.stderr}"
+
+
+def by_name(path):
+    return {row["name"]: row for row in rows(path) if row.get("hemi", "L") == "L"}
+
+
+def test_the_examples_run_on_real_brains(data, tool, tmp_path):
+    tool("wb_command")
+    lay_out(data, tmp_path)
+    chosen = [own for own in EXAMPLES if own.file or own.language in RUNNABLE]
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    run([own for own in chosen if not own.needs and not own.needs_a_clone], tmp_path, os.environ | {"PATH": path})
+
+    assert [row["status"] for row in rows(tmp_path / "out/group/desc-subjects_status.tsv")] == ["done", "done"]
+    central = by_name(tmp_path / "out/group/desc-sulci_morph.tsv")["central"]
+    assert 80 < float(central["length_mm"]) < 140 and central["age"] == "25.5"
+    assert len(rows(tmp_path / "out/group/desc-yeo_morph.tsv")) == 2 * 7
+
+
+def test_the_examples_that_install_run_in_a_fresh_clone(tmp_path):
+    if not os.environ.get("SULCFLOW_REQUIRE_TOOLS"):
+        pytest.skip("downloads packages, which only .ci/run does")
+    for name in subprocess.check_output(["git", "ls-files"], cwd=ROOT, text=True).splitlines():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(ROOT / name, tmp_path / name)
+    ours = ("VENV", "VIRTUAL_ENV", "MAKEFLAGS", "MFLAGS", "MAKELEVEL", "PYTHONPATH")
+    environment = {name: value for name, value in os.environ.items() if name not in ours}
+    path = os.pathsep.join([str(Path(sys.base_prefix, "bin")), os.environ["PATH"]])
+    different = {own.code: own for own in EXAMPLES if own.needs_a_clone and not own.needs}
+    run(different.values(), tmp_path, environment | {"PATH": path, "PIP_REQUIRE_VIRTUALENV": "1"})
+    assert "central" in (tmp_path / "demo-output/sub-demo.html").read_text()
+
+
+@pytest.mark.parametrize(
+    "example", [own for own in EXAMPLES if own.needs or THIS_SUITE.search(own.code)], ids=lambda own: own.place
+)
+def test_an_example_that_cannot_run_here_is_listed(example):
+    subprocess.run(["bash", "-n", "-c", example.code], check=True)
+    assert example.needs in (*MAY_NEED, "")
+    pytest.skip(
+        f"{example.place} needs {example.needs}" if example.needs else f"{example.place}: make test is this run"
+    )
+
+
+def test_no_block_escapes():
+    assert {own.language for own in EXAMPLES if not own.file} <= {*RUNNABLE, *NOT_CODE}
+    for page in pages():
+        text = page.read_text()
+        blocks = [own for own in examples_in(text, page) if own.language != "tsv"]
+        assert text.count("```") == 2 * len(blocks), page
+        assert not re.search(r"^(~~~|\n {4,}(sulcflow|import|from|make) )", text, re.MULTILINE), page
+
+
+def test_an_example_that_fails_is_noticed(tmp_path):
+    text = "<!-- file: a.tsv -->\n\n| x | y |\n|---|---|\n| 1 | |\n\n```sh\ngrep y a.tsv\ngrep z a.tsv\ntrue\n```\n"
+    with pytest.raises(AssertionError, match="the example at page.md:7 failed"):
+        run(examples_in(text, "page.md"), tmp_path, os.environ)
+    assert (tmp_path / "a.tsv").read_text() == "x\ty\n1\t\n"
