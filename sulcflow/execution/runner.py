@@ -106,7 +106,7 @@ def run_jobs(jobs: Sequence[Job], run: Run) -> Iterator[Event]:
                 continue
             import_module("sulcflow.execution.engines")  # once here, rather than in every worker
             with suppress(OSError):  # on a full disk, the job's own error is the one to show
-                mark_as_running(job.destination, job.names)
+                mark_as_running(job.destination, job.context)
             workers.start(job, partial(compute, job, run, threads))
         yield from wait_until(lambda: False)
     finally:

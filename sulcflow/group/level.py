@@ -90,6 +90,7 @@ def run_group(scans: Sequence[Scan], out: Path, run: Run, options: GroupOptions)
         ],
         "are earlier results of scans that now have another label, and were not counted twice": roster.doubles,
         "have changed since they were rated, so those ratings were not used": ratings.outdated,
+        "tables of ratings have changed, and only what they hold now counts": history.changed,
         "have ratings, but no results": [
             ratings.spelt[name]
             for name in sorted(ratings.given.keys() - {normal_name(own.key.name) for own in results})

@@ -1,5 +1,6 @@
 """The tables of ratings that an output folder has been given. They outlive a run that does not mention them."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,6 +22,7 @@ class RatingHistory:
     out: Path
     rounds: list[list[Path]]  # the tables of each run that brought any, the oldest first
     ratings: Ratings
+    changed: list[str]  # the tables that no longer hold what an earlier run read in them
 
     @property
     def files(self) -> list[Path]:
@@ -51,7 +53,11 @@ def gather_ratings(out: Path, given: Sequence[Path], *, drop_earlier: bool) -> R
     ratings = Ratings(first_applied=history.get("FirstApplied", {}))
     for tables in rounds:
         ratings.add_later(read_ratings(tables))
-    return RatingHistory(out, rounds, ratings)
+    earlier = [source for sources in history.get("Rounds", []) for source in sources]
+    changed = [
+        own["Path"] for own in earlier if os.path.isfile(own["Path"]) and sha256(Path(own["Path"])) != own["SHA256"]
+    ]
+    return RatingHistory(out, rounds, ratings, changed)
 
 
 def _history_file(out: Path) -> Path:

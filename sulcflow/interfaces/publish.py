@@ -114,7 +114,7 @@ class Publish(Step):
 
 class _MarkInputs(Inputs):
     destination = traits.Instance(Destination, mandatory=True, nohash=True)
-    context = traits.Any(mandatory=True, nohash=True, desc="the job's names")
+    context = traits.Any(mandatory=True, nohash=True, desc="the record's fixed entries")
 
 
 class _MarkOutputs(Outputs):

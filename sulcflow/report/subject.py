@@ -132,6 +132,6 @@ def _with_corrections(command: str, out: Path) -> str:
     for word in words:
         if word == "--corrections":
             next(words, None)
-        elif not word.startswith("--corrections="):
+        elif not word.startswith(("--corrections=", "--drop-corrections", "--drop_corrections")):
             kept.append(word)
     return shlex.join([*kept, "--corrections", str(out / CORRECTIONS / "{name}_corrections.tsv")])

@@ -19,6 +19,7 @@ from sulcflow.study.publishing import read_record
 from sulcflow.study.scans import ENTITIES, Identity, parse_name
 
 _NAME = re.compile(rf"(sub-[^_]+(?:_(?:ses|{'|'.join(ENTITIES)})-[^_]+)*)(?:_hemi-([LR]))?_(.+)")
+_ALWAYS_WRITTEN = "desc-hemisphere_morph.tsv"
 _BEFORE_THEY_EXISTED = {"surfaces": "mesh"}  # what a result without this setting was made with
 
 
@@ -51,8 +52,8 @@ class Finished:
 
     @property
     def sidecar(self) -> dict[str, Any]:
-        """That of its first table. All of a job's have the same provenance."""
-        path = self.path(min(ending for ending in self.endings if ending.endswith("_morph.tsv"))).with_suffix(".json")
+        """That of the table that every job writes. All of a job's have the same provenance."""
+        path = self.path(_ALWAYS_WRITTEN).with_suffix(".json")
         with parsing(path, "one of sulcflow's sidecars"):
             content = read_record(path)
             return {"Provenance": content["Provenance"], "PoorFit": content.get("PoorFit", False)}
@@ -84,7 +85,7 @@ def find_results(out: Path) -> tuple[list[Finished], dict[Key, str]]:
             key = Key(parse_name(prefix), side)
             if FAILURE in endings:
                 failures[key] = read_record(folder / f"{key.name}_{FAILURE}")["Reason"]
-            elif any(ending.endswith("_morph.tsv") for ending in endings):
+            elif _ALWAYS_WRITTEN in endings:
                 finished.append(Finished(key, folder / key.name, _shared(frozenset(endings))))
     return sorted(finished, key=lambda result: result.key), failures
 

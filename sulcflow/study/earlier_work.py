@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from sulcflow.errors import InputError, unknown_name
+from sulcflow.errors import InputError
 from sulcflow.io.failures import RECORD
 from sulcflow.io.files import sha256
 from sulcflow.study.atlases import BUILT_IN_ATLASES, atlas_digests, atlas_files, atlas_name, with_absolute_path
@@ -30,8 +30,12 @@ def with_earlier_work(jobs: Sequence[Job], *, is_study: bool) -> list[Job]:
             known |= _atlases(record).keys()
             job = _with_corrections(_with_atlases(job, record or of_study), record)
         completed.append(job)
-    for name in set(jobs[0].settings.drop_atlas if jobs and known else ()) - known:
-        raise unknown_name("atlas in this output folder", name, known)
+    # No error, since the same command may well run a second time.
+    if unknown := [
+        name for job in jobs[:1] for name in job.settings.drop_atlas if name.lower() not in map(str.lower, known)
+    ]:
+        notice = f"There is no atlas {unknown[0]} to drop. These results have: {', '.join(sorted(known)) or 'none'}."
+        completed[0] = replace(completed[0], notices=(*completed[0].notices, notice))
     return completed
 
 

@@ -38,7 +38,8 @@ class Ledger:
         found = []
         for path in sorted(filter(os.path.lexists, set(paths))):
             name = path.relative_to(self._out).as_posix()
-            if not _is_unchanged(path, digests.get(name) or self._logged.get(name, set()), stamps.get(name)):
+            is_recorded = _is_unchanged(path, digests[name], stamps.get(name))
+            if not is_recorded and not _is_unchanged(path, self._logged.get(name, set()), None):
                 found.append(path)
         return found
 

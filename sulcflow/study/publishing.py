@@ -151,7 +151,10 @@ def record_failure(
 
 def mark_as_running(destination: Destination, context: dict[str, Any]) -> None:
     """A run that is killed can leave no word, so its earlier results stop counting when it starts."""
-    record_failure(destination, context, "It is running, or it was interrupted. Run it again.")
+    sources = {Path(source["Path"]) for source in context["Provenance"]["SourceFiles"]}
+    earlier = Ledger(destination.out).listed(job_records(destination))
+    if sources.isdisjoint(earlier):  # or else it could not read its own earlier map as an overlay
+        record_failure(destination, context, "It is running, or it was interrupted. Run it again.")
 
 
 def read_record(path: Path) -> dict[str, Any]:

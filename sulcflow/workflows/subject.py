@@ -58,7 +58,7 @@ def init_subject_wf(
     for job in jobs:
         steps = init_job_wf(job)
         publish = next(name for name in steps.list_node_names() if name.endswith("publish"))
-        mark = node(MarkAsRunning, f"mark_{steps.name}", destination=job.destination, context=job.names)
+        mark = node(MarkAsRunning, f"mark_{steps.name}", destination=job.destination, context=job.context)
         workflow.connect(mark, "is_marked", steps, f"{publish}.is_marked")
         ends.append((steps, f"{publish}.out_file"))
     report = node(WriteReport, "write_report", destination=jobs[0].destination)

@@ -34,6 +34,13 @@ def test_a_rejection_outlives_a_rerun_and_its_file_until_it_is_dropped(tmp_path)
     assert [run(tmp_path), run(tmp_path, drop=True), run(tmp_path)] == ["rejected", "kept", "kept"]
 
 
+def test_an_edited_table_is_followed_with_a_word(tmp_path):
+    run(tmp_path, path := table(tmp_path / "a.csv"))
+    table(path, "unsure")
+    assert gather_ratings(tmp_path, [], drop_earlier=False).changed == [str(path)]
+    assert run(tmp_path) == "kept"
+
+
 @pytest.mark.parametrize(("rater", "outcome"), [("CD", "rejected"), ("ab", "kept")])
 def test_only_the_same_rater_can_take_a_rejection_back(tmp_path, rater, outcome):
     run(tmp_path, table(tmp_path / "a.csv", rater="AB"))

@@ -80,7 +80,7 @@ def test_the_run_stops_before_it_writes_anything(finished, tmp_path):
 def test_files_beside_ours_survive_both_levels(finished, out):
     names = [
         "sub-a/anat/sub-a_hemi-L_notes.txt",
-        "sub-a/anat/sub-a_hemi-L_desc-mine_morph.tsv",
+        "sub-a/anat/sub-a_hemi-L_desc-backup_morph.tsv",
         "freesurfer/a/label/lh.sulcflow.folds.edited.annot",
         "freesurfer/a/mri/aseg.mgz",
         "group/desc-mine_morph.tsv",
