@@ -2,9 +2,10 @@
 
 import csv
 import io
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from sulcflow.errors import InputError
 from sulcflow.io.files import parsing
@@ -27,19 +28,28 @@ def read_result_rows(path: Path) -> list[dict[str, str]]:
 def read_result_columns(path: Path) -> Columns:
     """The cells of each column, spelt as we write them. A column that the user has added stays text."""
     with parsing(path, "one of sulcflow's tables"):
-        ours = _described_columns(path)
+        sidecar = _sidecar(path)
+        ours = [name for name, entry in sidecar.items() if isinstance(entry, dict) and "Description" in entry]
         columns = _as_written(read_text(path), ours) or _as_saved(path, ours)
     if lost := [name for name in ours if name not in columns]:
         raise InputError(f"{path}: it has lost its column {lost[0]}. {_REMEDY}")
+    if "RowNames" in sidecar and not set(columns["name"]) <= set(sidecar["RowNames"]):
+        columns["name"] = _our_spelling(path, columns["name"], sidecar["RowNames"])
     return columns
 
 
-def _described_columns(path: Path) -> list[str]:
-    """Those that its sidecar defines; none if that has gone."""
+def _sidecar(path: Path) -> dict[str, Any]:
+    """It names the table's columns and rows. Empty if it has gone."""
     with suppress(InputError):
-        sidecar = read_json(path.with_suffix(".json"))
-        return [name for name, entry in sidecar.items() if isinstance(entry, dict) and "Description" in entry]
-    return []
+        return read_json(path.with_suffix(".json"))
+    return {}
+
+
+def _our_spelling(path: Path, names: Sequence[str], ours: Sequence[str]) -> tuple[str, ...]:
+    spellings = {name.lower(): name for name in ours} | {name: name for name in ours}
+    if unknown := [name for name in names if name.lower() not in spellings]:
+        raise InputError(f"{path}: it has a row {unknown[0]!r}, which sulcflow did not write. Delete that row.")
+    return tuple(spellings.get(name, spellings[name.lower()]) for name in names)
 
 
 def _as_written(text: str, ours: list[str]) -> Columns | None:

@@ -11,6 +11,7 @@ from sulcflow.io.numbers import decimal_marks, is_missing, is_number, readings
 from sulcflow.io.tables import MISSING
 
 _MOST_IN_A_LIST = 20  # lists in such tables count runs, visits or answers
+_SHORT_PAIR = re.compile(r"\d\d?(,\d\d?)?")
 _FULL_GROUPS = re.compile(r"\d{3}(\D)\d{3}(\1\d{3})*")  # as in 101,102,103 or a telephone number
 
 Cells = dict[str, str]
@@ -56,7 +57,7 @@ def _spelling(cells: Sequence[str], elsewhere: set[str], description: Descriptio
         marks = {"."}
     if not _is_declared_number(description):
         is_like_the_others = marks == elsewhere == {","} and not any(map(_FULL_GROUPS.fullmatch, cells))
-        is_unlike_the_others = marks == {","} and elsewhere == {"."}
+        is_unlike_the_others = marks == {","} and elsewhere == {"."} and all(map(_SHORT_PAIR.fullmatch, cells))
         if is_unlike_the_others or (_could_be_lists(cells) and not is_like_the_others):
             return None
     found = {cell: readings(cell, marks) for cell in cells}

@@ -108,8 +108,9 @@ class Results:
             write_table(self.folder / f"{stem}.tsv", rows)
         else:
             write_cells(self.folder / f"{stem}.tsv", list(columns), [])
+        names = list(dict.fromkeys(format_cell(row["name"]) for row in rows))  # to know them after a spreadsheet
         described = {name: columns[name] for name in (rows[0] if rows else columns)}
-        write_json(self.folder / f"{stem}.json", {"format_version": 1} | described)
+        write_json(self.folder / f"{stem}.json", {"format_version": 1} | described | {"RowNames": names})
 
     def volume(self, stem: str, data: Values, affine: Floats, description: str, **content: Any) -> None:
         write_volume(self.folder / f"{stem}.nii.gz", data, affine)

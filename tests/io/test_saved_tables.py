@@ -118,6 +118,12 @@ def test_the_group_level_gives_the_same_and_says_what_was_changed(study, out):
         assert (out / "group" / path.name).read_text() == path.read_text()
 
 
+def test_names_in_capitals_are_known(study, out):
+    path = one(out, "*hemi-L_desc-scn_morph.tsv")
+    path.write_text(path.read_text().upper())
+    assert read_result_rows(path) == rows(one(study / "out", path.name))
+
+
 def test_a_sorted_profile_is_put_in_order_again(study, out):
     path = one(out, "*hemi-L_desc-sulci_profile.tsv")
     pd.read_csv(path, sep="\t", dtype=str).sort_values("depth_mm").to_csv(path, index=False)
@@ -130,6 +136,7 @@ def test_a_sorted_profile_is_put_in_order_again(study, out):
     [
         (lambda table: table.assign(pits="3 May"), "line 2: '3 May' is no number"),
         (lambda table: table.drop(columns="pits"), "lost its column pits"),
+        (lambda table: pd.concat([table, table[:1].assign(name="Total")]), "a row 'Total'"),
     ],
 )
 def test_what_a_spreadsheet_has_destroyed_is_refused(out, change, cause):
