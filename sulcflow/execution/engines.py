@@ -33,7 +33,7 @@ def run_job(
         if engine == "pydra":
             from sulcflow.execution.pydra_engine import run_on_pydra
 
-            run_on_pydra(workflow, cache / "pydra", workers=threads)
+            run_on_pydra(workflow, cache / "pydra", workers=1 if is_volume else threads)
         else:
             run_on_nipype(workflow, logs=logs, on_step=on_step, nprocs=1 if is_volume else min(threads, _MOST_BRANCHES))
         if drop_work:

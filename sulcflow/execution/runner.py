@@ -19,7 +19,7 @@ from sulcflow.execution.failures import explain
 from sulcflow.execution.processes import Workers
 from sulcflow.io.files import write_json, write_text
 from sulcflow.report.subject import write_subject_report
-from sulcflow.study.jobs import Job
+from sulcflow.study.jobs import Job, Volume
 from sulcflow.study.provenance import prov_document
 from sulcflow.study.publishing import earlier_record, is_published, mark_as_running, record_failure
 
@@ -87,7 +87,9 @@ def run_jobs(jobs: Sequence[Job], run: Run) -> Iterator[Event]:
     """Each job gets a process of its own, as soon as a core and enough memory are free."""
     workers: Workers[Job] = Workers()
     unfinished = Counter(job.destination.page for job in jobs)
-    threads = cores_per_job([job.memory_gb for job in jobs], run)
+    memories_gb = [job.memory_gb for job in jobs]
+    volume_cores = cores_per_job(memories_gb, run, shares_memory=True)
+    surface_cores = cores_per_job(memories_gb, run)
 
     def finish(event: Event) -> Event:
         unfinished[event.job.destination.page] -= 1
@@ -107,17 +109,22 @@ def run_jobs(jobs: Sequence[Job], run: Run) -> Iterator[Event]:
             import_module("sulcflow.execution.engines")  # once here, rather than in every worker
             with suppress(OSError):  # on a full disk, the job's own error is the one to show
                 mark_as_running(job.destination, job.context)
+            threads = volume_cores if isinstance(job.source, Volume) else surface_cores
             workers.start(job, partial(compute, job, run, threads))
         yield from wait_until(lambda: False)
     finally:
         workers.kill()
 
 
-def cores_per_job(memories_gb: Sequence[float], run: Run) -> int:
-    """Cores are spare only if every job has one. Each further process of a job needs that job's memory again."""
+def cores_per_job(memories_gb: Sequence[float], run: Run, *, shares_memory: bool = False) -> int:
+    """Cores are spare only if every job has one.
+
+    A hemisphere uses them for processes, each of which needs the job's memory again. A volume uses them for threads,
+    which share its memory.
+    """
     if not memories_gb:
         return 1
-    affordable = run.nprocs if run.mem_gb is None else int(run.mem_gb / sum(memories_gb))
+    affordable = run.nprocs if run.mem_gb is None or shares_memory else int(run.mem_gb / sum(memories_gb))
     return max(min(run.nprocs // len(memories_gb), affordable, run.most_threads or run.nprocs), 1)
 
 
