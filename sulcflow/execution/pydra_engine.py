@@ -3,6 +3,7 @@
 import os
 import shutil
 import uuid
+from copy import deepcopy
 from functools import partial
 from importlib import import_module
 from importlib.util import find_spec
@@ -16,7 +17,7 @@ from fileformats.generic import File
 from nipype.interfaces.base import isdefined, traits_extension
 
 from sulcflow.execution.nipype_internals import constructor_arguments, executable_graph, output_traits
-from sulcflow.io.manifest import model_digest
+from sulcflow.interfaces.paths import absolute, holds_paths, with_absolute_paths
 
 HAS_COMPOSE = find_spec("pydra.compose") is not None  # from 1.0 on
 
@@ -32,7 +33,7 @@ def as_pydra_task(interface: Any, *, name: str | None = None, cache_dir: Path | 
     cache_dir : Path, optional
         For Pydra 0.25. Pydra 1.0 takes its ``cache_root`` when the task is run.
     **inputs
-        Values, or another task's lazy outputs.
+        Values, or another task's lazy outputs. A relative path starts from the folder that is current at this call.
 
     Returns
     -------
@@ -44,10 +45,13 @@ def as_pydra_task(interface: Any, *, name: str | None = None, cache_dir: Path | 
     >>> from sulcflow.interfaces.mesh import ComputeDepth
     >>> task = as_pydra_task(ComputeDepth(), name="depth")
     """
-    known = {key: value for key, value in interface.inputs.trait_get().items() if isdefined(value)}
+    # Paths go through the interface, which then notes what else the cache must notice, such as a model's digest.
+    given = deepcopy(interface.inputs)
+    for key in list(inputs):
+        if holds_paths(key, given.trait(key)) and _is_path(inputs[key]):
+            setattr(given, key, with_absolute_paths(key, given.trait(key), inputs.pop(key)))
+    known = {key: _plain(value) for key, value in given.trait_get().items() if isdefined(value)}
     unhashed = {key: known.pop(key) for key in ("threads",) if key in known}
-    if isinstance(inputs.get("model"), str | Path):
-        inputs |= {"model": str(Path(inputs["model"]).absolute()), "model_digest": model_digest(Path(inputs["model"]))}
     fields = {key: _type(trait) for key, trait in interface.inputs.items() if key not in unhashed}
     outputs = {key: _type(trait) for key, trait in output_traits(interface).items()}
     fields |= {"run_id": Any, "recipe": Any}
@@ -62,7 +66,7 @@ def as_pydra_task(interface: Any, *, name: str | None = None, cache_dir: Path | 
     return import_module("pydra.engine.task").FunctionTask(
         _run_interface,
         name=name,
-        cache_dir=cache_dir,
+        cache_dir=cache_dir and absolute(cache_dir),
         input_spec=_spec("Inputs", fields),
         output_spec=_spec("Outputs", outputs),
         **known | inputs,
@@ -113,6 +117,13 @@ def _run_interface(recipe: _Recipe, run_id: str, **inputs: Any) -> Any:
     found = interface.run().outputs.get()
     outputs = {key: found[key] if isdefined(found[key]) else None for key in recipe.outputs}
     return tuple(outputs.values()) if len(outputs) > 1 else outputs[recipe.outputs[0]]
+
+
+def _is_path(value: Any) -> bool:
+    """Or a list of paths; not a lazy output."""
+    if isinstance(value, list | tuple):
+        return all(map(_is_path, value))
+    return isinstance(value, str | os.PathLike)
 
 
 def _plain(value: Any) -> Any:

@@ -13,6 +13,7 @@ from threadpoolctl import threadpool_limits
 
 from sulcflow.arrays import Values
 from sulcflow.errors import InputError
+from sulcflow.interfaces.paths import with_absolute_paths
 from sulcflow.io.archive import load_record
 from sulcflow.io.files import sha256
 from sulcflow.io.fsaverage import read_fsaverage
@@ -59,6 +60,9 @@ def text(description: str, default: str = "") -> Any:
 
 class Inputs(BaseInterfaceInputSpec):
     code_digest = text("makes the cache notice changed code")
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        super().__setattr__(name, with_absolute_paths(name, self.trait(name), value))
 
     def get_hashval(self, hash_method: str | None = None) -> tuple[Any, str]:
         """Always by content. Nipype's own reads each file twice, and misses the data that a GIFTI keeps beside it."""

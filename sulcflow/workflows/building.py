@@ -6,6 +6,7 @@ from typing import Any
 
 from nipype import IdentityInterface, Merge, Node, Workflow
 
+from sulcflow.interfaces.paths import absolute
 from sulcflow.parameters import Parameters
 
 _EXECUTION = {
@@ -36,7 +37,7 @@ def new_workflow(name: str, *, work_dir: Path | str | None = None) -> Workflow:
     >>> new_workflow("folding").name
     'folding'
     """
-    workflow = Workflow(name=name, base_dir=work_dir and str(Path(work_dir).absolute()))
+    workflow = Workflow(name=name, base_dir=work_dir and absolute(work_dir))
     workflow.config["execution"] = dict(_EXECUTION)
     return workflow
 
@@ -75,4 +76,4 @@ def _configured(step: Node) -> Node:
 def _plain(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return list(map(_plain, value))
-    return str(value.absolute()) if isinstance(value, Path) else value
+    return absolute(value) if isinstance(value, Path) else value

@@ -1,0 +1,41 @@
+"""Make an input's paths absolute when it is set, since a step runs in a folder of its own."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from nipype.interfaces.base import Directory, File
+
+# Inputs that hold paths without being Nipype's files, whose content would go into the hash.
+_PATHS_AS_TEXT = ("model", "folder", "sulci_from")
+_ATLASES = "atlases"  # each is a name, or NAME=FILE
+
+
+def holds_paths(name: str, trait: Any) -> bool:
+    return _is_path_trait(trait) or name in (*_PATHS_AS_TEXT, _ATLASES)
+
+
+def with_absolute_paths(name: str, trait: Any, value: Any) -> Any:
+    """The value of an input. A relative path starts from the current folder, as on the command line."""
+    if not holds_paths(name, trait):
+        return value
+    if isinstance(value, list | tuple):
+        return [with_absolute_paths(name, trait, item) for item in value]
+    if not isinstance(value, str | os.PathLike) or value == "":
+        return value
+    if name == _ATLASES and not _is_path_trait(trait):
+        atlas, _, pattern = str(value).partition("=")
+        return f"{atlas}={absolute(pattern)}" if pattern else value
+    return absolute(value)
+
+
+def absolute(path: str | os.PathLike[str]) -> str:
+    """Links stay as they are, because a file's name can state its hemisphere."""
+    return str(Path(os.path.expanduser(path)).absolute())
+
+
+def _is_path_trait(trait: Any) -> bool:
+    """A file or a folder, or lists of them."""
+    if trait is None:
+        return False
+    return isinstance(trait.trait_type, File | Directory) or any(map(_is_path_trait, trait.inner_traits))
