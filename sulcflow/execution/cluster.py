@@ -1,8 +1,6 @@
-"""Run jobs through one of Nipype's plugins, such as SLURM. Each node is a whole job, since its steps take seconds."""
+"""Run jobs as a plugin's file says. What is handed over is a whole job, since its steps take seconds."""
 
-import math
 import os
-import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -15,25 +13,19 @@ from nipype.pipeline import plugins
 from sulcflow.errors import InputError, about, unknown_name
 from sulcflow.execution.engines import log_to, run_on_nipype
 from sulcflow.execution.failures import explain
-from sulcflow.execution.nipype_internals import submit_to_slurm, tolerant_plugin
-from sulcflow.execution.runner import Event, Run, compute, conclude, settle
+from sulcflow.execution.handover import Handover, execute
+from sulcflow.execution.nipype_internals import tolerant_plugin
+from sulcflow.execution.queueing import run_in_queue
+from sulcflow.execution.runner import Event, Run, conclude, settle
+from sulcflow.execution.schedulers import SCHEDULERS, Queue, Refusal
 from sulcflow.io.files import parsing
 from sulcflow.io.text import read_text
 from sulcflow.study.jobs import Job
-from sulcflow.study.layout import FAILURE, node_name
-from sulcflow.study.publishing import read_record, record_failure
+from sulcflow.study.layout import node_name
 from sulcflow.workflows.building import new_workflow
 
-_UNFINISHED = (
-    "its job is waiting or running, or the scheduler stopped it. Check its limits on time and memory, and run it again."
-)
-# For each scheduler: the plugin's argument, and what we ask for unless the user's own matches the pattern.
-_SCHEDULERS = {
-    "SLURM": ("sbatch_args", {r"--cpus-per-task|(^|\s)-c\s*\d": "--cpus-per-task=1", r"--mem": "--mem={mb}M"}),
-    "SGE": ("qsub_args", {r"mem(_free)?=": "-l mem_free={mb}M"}),
-    "PBS": ("qsub_args", {r"mem=": "-l mem={mb}mb"}),
-    "LSF": ("bsub_args", {r"(^|\s)-M|mem=": "-M {mb}MB -R rusage[mem={mb}MB]"}),
-}
+_TEMPLATES = ("template", "submit_template")  # arguments that are either a file or the text itself
+_PROGRAMS = ("qstatProgramPath", "qstatCachedProgramPath", "wrapper_cmd")
 
 
 class _JobInputs(BaseInterfaceInputSpec):
@@ -49,14 +41,12 @@ class _RunJob(SimpleInterface):
     _always_run = True
 
     def _run_interface(self, runtime: Any) -> Any:
-        job, run = self.inputs.job, self.inputs.run
-        error = compute(job, run, 1, lambda step: None)
-        conclude(Event(job, "failed" if error else "done", error), run)
+        execute(self.inputs.job, self.inputs.run)
         return runtime
 
 
 def read_plugin(path: Path) -> tuple[str, dict[str, Any]]:
-    """The ``plugin`` and ``plugin_args`` of a YAML or JSON file."""
+    """The ``plugin`` and ``plugin_args`` of a YAML or JSON file. Its paths start from the current folder."""
     with parsing(path, "a YAML file with `plugin` and `plugin_args`"), about(path):
         content = yaml.safe_load(read_text(path))
         known = [name.removesuffix("Plugin") for name in dir(plugins) if name.endswith("Plugin")]
@@ -64,59 +54,66 @@ def read_plugin(path: Path) -> tuple[str, dict[str, Any]]:
             raise unknown_name("setting", str(key), ["plugin", "plugin_args"])
         if content["plugin"] not in known:
             raise unknown_name("Nipype plugin", str(content["plugin"]), known)
-        return content["plugin"], dict(content.get("plugin_args") or {})
+        arguments = dict(content.get("plugin_args") or {})
+        for key, value in arguments.items():
+            if key in _TEMPLATES and value:
+                arguments[key] = _find_template(str(value))
+            elif key in _PROGRAMS and os.sep in str(value):  # a bare name is looked up on the PATH
+                arguments[key] = str(Path(value).expanduser().absolute())
+        return content["plugin"], arguments
 
 
-def resource_requests(plugin: str, arguments: dict[str, Any], memory_gb: float) -> dict[str, str]:
-    """A node's arguments for the scheduler: one core and its memory, unless the user has asked for their own."""
-    if not (scheduler := _SCHEDULERS.get(plugin.removesuffix("Graph"))):
-        return {}
-    key, requests = scheduler
-    template = str(arguments.get("template", ""))
-    given = f"{arguments.get(key, '')} {read_text(Path(template)) if os.path.isfile(template) else template}"
-    wanted = [text for pattern, text in requests.items() if not re.search(pattern, given)]
-    # The graph plugins join this to the user's arguments with no space.
-    return {key: "".join(f" {text}" for text in wanted).format(mb=math.ceil(memory_gb * 1024))}
+def _find_template(template: str) -> str:
+    """A file's absolute path, or the text as it is. Nipype would take the name of a missing file for a script."""
+    path = Path(os.path.expanduser(template)).absolute()
+    if os.path.isfile(path):
+        return str(path)
+    if len(template.split()) == 1 and not template.startswith("#"):
+        raise InputError(f"its template {path} does not exist. Give the path from the folder where you run sulcflow.")
+    return template
 
 
 def run_with_plugin(jobs: Sequence[Job], run: Run, plugin: str, arguments: dict[str, Any]) -> Iterator[Event]:
-    workflow, submitted = new_workflow("jobs", work_dir=run.work_dir / "scheduler" / run.logs.name), []
-    workflow.config["execution"] |= {"poll_sleep_duration": 2, "crashdump_dir": str(run.logs)}
+    """A plugin whose name ends in Graph only submits the jobs. Any other also waits for them."""
+    due = []
     for job in jobs:
         if settled := settle(job):
             yield conclude(settled, run)
-            continue
-        step = Node(_RunJob(job=job, run=run), name=node_name(job.destination.prefix), mem_gb=job.memory_gb)
-        step.plugin_args = resource_requests(plugin, arguments, job.memory_gb)
-        record_failure(job.destination, job.names, f"{job.main_input}: {_UNFINISHED}")
-        workflow.add_nodes([step])
-        submitted.append(job)
-    if not submitted:
-        return
+        else:
+            due.append(job)
+    if plugin.removesuffix("Graph") in SCHEDULERS:
+        yield from run_in_queue(due, run, Queue(plugin, arguments), wait=not plugin.endswith("Graph"))
+    elif due:
+        yield from _run_as_nodes(due, run, plugin, arguments)
+
+
+def _run_as_nodes(jobs: Sequence[Job], run: Run, plugin: str, arguments: dict[str, Any]) -> Iterator[Event]:
+    """Leave the jobs to Nipype's own plugin. What became of each is read from the output folder."""
+    workflow = new_workflow("jobs", work_dir=run.work_dir / "scheduler" / run.logs.name)
+    workflow.config["execution"] |= {"poll_sleep_duration": 2, "crashdump_dir": str(run.logs)}
+    named = {node_name(job.destination.prefix): job for job in jobs}
+    workflow.add_nodes([Node(_RunJob(job=job, run=run), name, mem_gb=job.memory_gb) for name, job in named.items()])
+    log_to(run.logs)
+    accepted: set[str] = set()
     try:
-        log_to(run.logs)
-        if plugin == "MultiProc":
+        runner = None if plugin == "MultiProc" else tolerant_plugin(plugin, arguments, on_accept=accepted.add)
+    except ImportError as error:
+        raise InputError(f"the plugin {plugin} cannot start ({error}). Install what it needs.") from None
+
+    handovers = {name: Handover(job, run) for name, job in named.items()}
+    try:
+        if runner:
+            workflow.run(runner)
+        else:
             limits = {"nprocs": arguments.get("n_procs", run.nprocs), "mem_gb": arguments.get("memory_gb", run.mem_gb)}
             run_on_nipype(workflow, logs=run.logs, on_step=run.log, keep_going=True, **limits)
-        elif plugin == "SLURMGraph":
-            submit_to_slurm(workflow, arguments)
-        else:
-            workflow.run(tolerant_plugin(plugin, arguments))
-    except Exception as error:  # what became of each job is read from the output folder
+    except Refusal as error:
+        for name, handover in handovers.items():
+            yield Event(handover.job, "submitted") if name in accepted else handover.withdraw(str(error))
+        return
+    except Exception as error:
         run.log(f"The plugin {plugin} reported: {error}")
-        if refusal := re.findall(r"(?:sbatch|qsub|bsub): (?:error: )?(.+)", str(error)):
-            raise InputError(f"the scheduler refused a job ({refusal[0]}). Correct the plugin's arguments.") from None
-        if plugin.endswith("Graph") or (all(map(_is_unfinished, submitted)) and "terminated" not in str(error)):
+        if all(handover.is_unfinished for handover in handovers.values()) and "terminated" not in str(error):
             raise InputError(f"the plugin {plugin} finished no job: {explain(error, run.log_file)}") from None
-    for job in submitted:
-        if plugin.endswith("Graph"):
-            yield Event(job, "submitted")
-        elif job.destination.path(FAILURE).exists():
-            yield conclude(Event(job, "failed", read_record(job.destination.path(FAILURE))["Reason"]), run)
-        else:
-            yield Event(job, "done")
-
-
-def _is_unfinished(job: Job) -> bool:
-    failure = job.destination.path(FAILURE)
-    return failure.exists() and read_record(failure)["Reason"].endswith(_UNFINISHED)
+    for handover in handovers.values():
+        yield handover.outcome()

@@ -1,7 +1,6 @@
 """Every use of Nipype's private names, so that a new release of it can break only this file and its tests."""
 
-import shlex
-import subprocess
+from collections.abc import Callable
 from typing import Any
 
 import networkx as nx
@@ -11,8 +10,7 @@ from nipype.pipeline.engine.utils import generate_expanded_graph
 
 from sulcflow.errors import InputError
 from sulcflow.execution.processes import LOST
-
-_SUBMITTERS = {"SLURM": "sbatch", "LSF": "bsub"}
+from sulcflow.execution.schedulers import Refusal
 
 
 def flat_graph(workflow: Workflow) -> nx.DiGraph:
@@ -47,41 +45,26 @@ class WatchfulMultiProc(plugins.MultiProcPlugin):
             worker.kill()
 
 
-def tolerant_plugin(name: str, arguments: dict[str, Any]) -> Any:
-    """A plugin that outlives a killed job. Nipype's gives that job's traceback as text, and then adds a list to it."""
+def tolerant_plugin(name: str, arguments: dict[str, Any], *, on_accept: Callable[[str], None]) -> Any:
+    """A plugin that outlives a killed job, and notices a refused one. ``on_accept`` gets each queued node's name."""
     base: Any = getattr(plugins, f"{name}Plugin")
 
     class Tolerant(base):
         def _report_crash(self, node: Node, result: dict[str, Any] | None = None) -> Any:
+            # Nipype gives a killed job's traceback as text, and then adds a list to it.
             if result and isinstance(result["traceback"], str):
                 result["traceback"] = result["traceback"].splitlines(keepends=True)
             return super()._report_crash(node, result=result)
 
         def _submit_batchtask(self, script: str, node: Node) -> Any:
             try:
-                return super()._submit_batchtask(script, node)
-            except IndexError:  # Nipype finds no job number in the output, and drops the scheduler's message
-                raise RuntimeError(_refusal(name, f"{arguments.get('sbatch_args', '')} {script}")) from None
+                number = super()._submit_batchtask(script, node)
+            except Exception:  # Nipype finds no job number, and has dropped the scheduler's message
+                raise Refusal(
+                    f"the scheduler refused a job, or is not installed: the plugin {name} got no job number. "
+                    f"Submit {script} by hand to see why."
+                ) from None
+            on_accept(node.name)
+            return number
 
     return Tolerant(plugin_args=arguments)
-
-
-def _refusal(plugin: str, words: str) -> str:
-    """Slurm can say again why it refuses a job, without submitting it."""
-    if plugin == "SLURM":
-        trial = subprocess.run(["sbatch", "--test-only", *shlex.split(words)], capture_output=True, text=True)
-        if trial.returncode:
-            return f"sbatch: {trial.stderr.strip().removeprefix('sbatch: ')}"
-    return f"{_SUBMITTERS.get(plugin, 'qsub')}: it gave no job number"
-
-
-def submit_to_slurm(workflow: Workflow, arguments: dict[str, Any]) -> None:
-    """Submit independent nodes and return. SLURMGraph would do the same, but loses a failure of ``sbatch``."""
-    plugin = tolerant_plugin("SLURM", arguments)
-
-    class Submitter(plugins.base.PluginBase):
-        def run(self, graph: nx.DiGraph, config: Any, updatehash: bool = False) -> None:
-            for node in graph:
-                plugin._submit_job(node)
-
-    workflow.run(Submitter())

@@ -1,28 +1,28 @@
-import os
-
+import nibabel as nib
+import numpy as np
 import pytest
-from running import QUICK, sulcflow, write_mesh
-from shapes import waves
+from shapes import box
 
-from sulcflow.execution import resources
-from sulcflow.execution.cluster import resource_requests
+from sulcflow.execution import resources, runner
 from sulcflow.execution.nipype_internals import executable_graph, flat_graph
 from sulcflow.execution.runner import cores_per_job, start_run
-from sulcflow.workflows import init_hemisphere_wf
+from sulcflow.execution.schedulers import Queue
+from sulcflow.study.planning import plan_volume
+from sulcflow.workflows import Settings, init_hemisphere_wf
 
 
 @pytest.mark.parametrize(
     ("plugin", "arguments", "expected"),
     [
-        ("SLURMGraph", {"sbatch_args": "--time=5"}, {"sbatch_args": " --cpus-per-task=1 --mem=2048M"}),
-        ("SLURM", {"sbatch_args": "-c 4 --mem-per-cpu=8G"}, {"sbatch_args": ""}),
-        ("SGE", {}, {"qsub_args": " -l mem_free=2048M"}),
-        ("PBS", {"template": "#PBS -l mem=9gb"}, {"qsub_args": ""}),
-        ("LSF", {}, {"bsub_args": " -M 2048MB -R rusage[mem=2048MB]"}),
+        ("SLURMGraph", {"sbatch_args": "--time=5"}, "--cpus-per-task=1 --mem=2048M"),
+        ("SLURM", {"sbatch_args": "-c 4 --mem-per-cpu=8G"}, ""),
+        ("SGE", {}, "-l mem_free=2048M"),
+        ("PBS", {"template": "#PBS -l mem=9gb"}, ""),
+        ("LSF", {}, "-M 2048MB -R rusage[mem=2048MB]"),
     ],
 )
 def test_the_users_own_requests_stand(plugin, arguments, expected):
-    assert resource_requests(plugin, arguments, 2.0) == expected
+    assert Queue(plugin, arguments).requests(2.0) == expected
 
 
 def test_a_schedulers_limits_are_the_defaults(monkeypatch, tmp_path):
@@ -53,11 +53,20 @@ def test_spare_cores_are_shared_within_the_limits(tmp_path, jobs, limits, cores)
     assert cores_per_job([1.0] * jobs, run) == cores
 
 
-@pytest.mark.parametrize("plugin", ["SLURM", "SLURMGraph"])
-def test_a_refused_submission_gives_the_schedulers_reason(tmp_path, plugin):
-    (tmp_path / "sbatch").write_text("#!/bin/sh\necho 'sbatch: error: invalid partition' >&2\nexit 1\n")
-    (tmp_path / "sbatch").chmod(0o755)
-    (tmp_path / "plugin.yml").write_text(f"plugin: {plugin}\n")
-    words = ["surface", write_mesh(tmp_path / "patch", waves()), tmp_path / "out", *QUICK, "--use-plugin", "plugin.yml"]
-    environment = os.environ | {"PATH": f"{tmp_path}:{os.environ['PATH']}"}
-    assert "refused a job (invalid partition)" in sulcflow(*words, status=1, cwd=tmp_path, env=environment).stderr
+@pytest.mark.parametrize(("jobs", "limits", "cores"), [(1, {}, 8), (2, {}, 4), (1, {"most_threads": 3}, 3)])
+def test_a_volumes_threads_need_no_more_memory(tmp_path, jobs, limits, cores):
+    run = start_run(tmp_path, "sulcflow", nprocs=8, mem_gb=4.0, **limits)
+    assert cores_per_job([3.0] * jobs, run, shares_memory=True) == cores
+
+
+def test_a_volume_job_gets_its_threads(tmp_path, monkeypatch):
+    nib.Nifti1Image(box().astype(np.uint8), np.eye(4)).to_filename(tmp_path / "box.nii")
+    monkeypatch.setattr(runner, "compute", report_threads)
+    run = start_run(tmp_path / "out", "sulcflow", nprocs=4, mem_gb=4.0)
+    job = plan_volume(tmp_path / "box.nii", tmp_path / "out", Settings(), [])
+    assert [event.detail for event in runner.run_jobs([job], run)][0] == "4 threads"
+
+
+def report_threads(job, run, threads, on_step):
+    on_step(f"{threads} threads")
+    return "nothing was computed"
