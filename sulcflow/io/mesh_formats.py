@@ -13,8 +13,9 @@ from nibabel.affines import apply_affine, from_matvec
 
 from sulcflow.arrays import Floats, Ints
 from sulcflow.errors import InputError, about
+from sulcflow.io import gifti_spaces
 from sulcflow.io.files import parsing
-from sulcflow.io.headers import MAX_VERTICES, is_gifti, load_gifti, require_within
+from sulcflow.io.headers import MAX_VERTICES, coordinate_systems, is_gifti, load_gifti, require_within
 from sulcflow.io.polygon_formats import LIBRARY_SUFFIXES, read_civet, read_vtk, read_with_library
 from sulcflow.io.suffixes import FREESURFER_MAGICS
 from sulcflow.io.text import read_text
@@ -27,7 +28,6 @@ LPS = "scanner LPS"
 
 _SIZE_RANGE_MM = (2.0, 1000.0)
 _TAG_REAL_RAS, _TAG_GEOMETRY = 2, 20
-_SCANNER_SPACE, _TEMPLATE_SPACES = 1, (3, 4, 5)  # NIfTI's codes: Talairach, MNI152 and any other template
 _SIDES = {"cortexleft": "L", "cortexright": "R"}
 
 
@@ -45,10 +45,13 @@ class MeshFile:
     is_in_template: bool = False
 
 
-def read_mesh(path: Path) -> MeshFile:
-    """The file's suffix tells the format; without a known one, its first bytes do."""
+def read_mesh(path: Path, *, mirrored: bool = False) -> MeshFile:
+    """The file's suffix tells the format; without a known one, its first bytes do.
+
+    With ``mirrored``, the caller will undo left-handed axes. A GIFTI's own matrix then does not undo them as well.
+    """
     with parsing(path, "a FreeSurfer, GIFTI, VTK, PLY, OBJ or STL surface"), about(path):
-        mesh = _read_any(path)
+        mesh = _read_any(path, mirrored)
         check_arrays(mesh.vertices, mesh.faces)
         size = np.ptp(mesh.vertices[mesh.faces.ravel()], axis=0).max()
         if not _SIZE_RANGE_MM[0] <= size <= _SIZE_RANGE_MM[1]:
@@ -59,7 +62,7 @@ def read_mesh(path: Path) -> MeshFile:
     return mesh
 
 
-def _read_any(path: Path) -> MeshFile:
+def _read_any(path: Path, mirrored: bool) -> MeshFile:
     suffix = path.suffix.lower()
     with path.open("rb") as stream:
         start = stream.read(512)
@@ -70,7 +73,7 @@ def _read_any(path: Path) -> MeshFile:
     if suffix in (".vtp", ".vtu"):
         raise InputError("VTK's XML formats are not read. Convert it to legacy .vtk, PLY or GIFTI.")
     if is_gifti(path):
-        return _read_gifti(path)
+        return _read_gifti(path, mirrored)
     if start.startswith(b"# vtk"):
         vertices, faces = read_vtk(path)
     elif suffix == ".obj" and start.startswith(b"P "):
@@ -136,12 +139,13 @@ def _read_ascii(path: Path) -> MeshFile:
     return MeshFile(np.loadtxt(rows[:n_vertices], usecols=(0, 1, 2)), faces, TKR, None)
 
 
-def _read_gifti(path: Path) -> MeshFile:
+def _read_gifti(path: Path, mirrored: bool) -> MeshFile:
     image = load_gifti(path)
     points, triangles = (image.get_arrays_from_intent(intent) for intent in ("pointset", "triangle"))
     if not points or not triangles:
         raise InputError("this GIFTI file holds no mesh. Pass the .surf.gii file of the white surface.")
-    meta, system = {**image.meta, **points[0].meta}, points[0].coordsys
+    meta = {**image.meta, **points[0].meta}
+    systems = coordinate_systems(image, points[0])
     mesh = MeshFile(
         np.array(points[0].data, dtype=np.float64),
         np.array(triangles[0].data),
@@ -149,23 +153,25 @@ def _read_gifti(path: Path) -> MeshFile:
         np.eye(4),
         side=gifti_side(image),
         kind=meta.get("AnatomicalStructureSecondary", ""),
-        # FreeSurfer's converter says Talairach of native surfaces too, but also describes their volume.
-        is_in_template=system.dataspace in _TEMPLATE_SPACES and "VolGeomC_R" not in meta,
+        is_in_template=gifti_spaces.lies_in_template(systems, meta),
     )
-    matrix = np.reshape(system.xform, (4, 4)).astype(float)
-    linear = matrix[:3, :3]
-    # A matrix to a template would scale the brain to another's size, and some writers leave theirs empty.
-    if system.xformspace not in _TEMPLATE_SPACES and np.linalg.det(linear) and not np.allclose(matrix, np.eye(4)):
-        if np.allclose(linear.T @ linear, np.eye(3), atol=1e-3) and np.linalg.det(linear) > 0:
-            is_tkr = "VolGeomC_R" in meta
-            return replace(
-                mesh, frame=TKR if is_tkr else WORLD, to_scanner=matrix, tkr_to_scanner=matrix if is_tkr else None
-            )
-        faces = mesh.faces[:, :: int(np.sign(np.linalg.det(linear)))]
-        return replace(mesh, vertices=apply_affine(matrix, mesh.vertices), faces=faces, frame=SCANNER)
+    if way := gifti_spaces.way_to_scanner(systems):
+        if way.keeps_lengths and (mirrored or not way.mirrors):  # results can stay in the file's coordinates
+            if "VolGeomC_R" in meta:
+                return replace(mesh, frame=TKR, to_scanner=way.matrix, tkr_to_scanner=way.matrix)
+            return replace(mesh, to_scanner=way.matrix)
+        # A matrix that scales leads from voxels to mm. Unless it names the scanner, those may be a template's mm.
+        may_be_resized = not way.keeps_lengths and way.target != gifti_spaces.SCANNER
+        return replace(
+            mesh,
+            vertices=apply_affine(way.matrix, mesh.vertices),
+            faces=mesh.faces[:, ::-1] if way.mirrors else mesh.faces,
+            frame=SCANNER,
+            is_in_template=mesh.is_in_template or may_be_resized,
+        )
     # mris_convert leaves surfaces in tkrRAS and notes the centre; sMRIPrep moves them and sets it to zero.
     tkr_to_scanner = _volume_geometry(meta)
-    if system.dataspace == _SCANNER_SPACE:
+    if any(system.source == gifti_spaces.SCANNER for system in systems):
         return replace(mesh, frame=SCANNER, tkr_to_scanner=tkr_to_scanner)
     if tkr_to_scanner is not None:
         return replace(mesh, frame=TKR, to_scanner=tkr_to_scanner, tkr_to_scanner=tkr_to_scanner)
