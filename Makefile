@@ -3,13 +3,14 @@ PYTHON ?= python3
 VENV ?= .venv
 DATA ?= $(SULCFLOW_TEST_DATA)
 BIN = $(VENV)/bin
+LOWEST ?= $(VENV)/lowest
 
 CREDIT = Mindboggle-101, OASIS-TRT-20: labels by the Mindboggle team (Klein and Tourville 2012, \
 doi:10.3389/fnins.2012.00171) on OASIS scans (Marcus et al. 2007). MICCAI 2012 segmentations, provided by \
 Neuromorphometrics, Inc. (http://Neuromorphometrics.com/) under academic subscription, CC BY-NC. SynthSeg label \
 maps (Billot et al. 2023), Apache-2.0. folds.npz also derives from the Destrieux atlas of FreeSurfer
 
-.PHONY: demo test lint docs bench accuracy reliability model test-slurm test-image need-data
+.PHONY: demo test lint docs bench accuracy reliability model install-lowest test-lowest test-slurm test-image need-data
 
 demo: $(VENV)/.installed
 	$(BIN)/sulcflow demo demo-output
@@ -48,6 +49,12 @@ model: need-data $(VENV)/.installed
 		--work-dir build/training --credit "$(CREDIT)" --licence "CC BY-NC-SA 3.0"
 	$(BIN)/python tools/painted_parts.py "$(DATA)"
 
+install-lowest: $(LOWEST)/.pinned
+
+# This numba gets a cache of its own, or else it would overwrite the kernels of the newer one.
+test-lowest: install-lowest
+	PYTHONPATH="$(CURDIR)" NUMBA_CACHE_DIR="$(abspath $(LOWEST))/kernels" $(LOWEST)/bin/python tests/smoke.py
+
 test-slurm: $(VENV)/.installed
 	PATH="$(abspath $(BIN)):$$PATH" tests/slurm.sh
 
@@ -60,6 +67,13 @@ need-data:
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+# The lowest versions have wheels only for the lowest Python that we allow, so PYTHON must be that one.
+$(LOWEST)/.pinned: pyproject.toml tools/lowest_versions.py
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python tools/lowest_versions.py >$(LOWEST)/requirements.txt
+	$(LOWEST)/bin/pip install --quiet --no-compile --requirement $(LOWEST)/requirements.txt
 	touch $@
 
 # freesurfer-stats pins an old pandas, and Pydra 1.0 cannot stand beside 0.25, so both come without their dependencies.
