@@ -26,6 +26,7 @@ from sulcflow.workflows.building import new_workflow
 
 _TEMPLATES = ("template", "submit_template")  # arguments that are either a file or the text itself
 _PROGRAMS = ("qstatProgramPath", "qstatCachedProgramPath", "wrapper_cmd")
+_NUMBERS = ("max_jobs", "max_tries", "retry_timeout", "max_jobname_len")
 
 
 class _JobInputs(BaseInterfaceInputSpec):
@@ -60,6 +61,8 @@ def read_plugin(path: Path) -> tuple[str, dict[str, Any]]:
                 arguments[key] = _find_template(str(value))
             elif key in _PROGRAMS and os.sep in str(value):  # a bare name is looked up on the PATH
                 arguments[key] = str(Path(value).expanduser().absolute())
+            elif key in _NUMBERS and not (isinstance(value, int | float) and value >= 0):
+                raise InputError(f"its {key} is {value!r}. Give a number of at least 0, or leave it out.")
         return content["plugin"], arguments
 
 

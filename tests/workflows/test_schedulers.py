@@ -185,3 +185,10 @@ def test_sge_lists_jobs_that_will_never_run(state, code, is_listed):
 def test_a_missing_template_is_not_taken_for_a_script(cluster):
     printed = cluster.run("SLURM", arguments="{template: jobs/head.sh}", status=1)
     assert f"{cluster.folder}/jobs/head.sh does not exist" in printed.err
+
+
+def test_a_refused_job_is_tried_again_only_if_the_user_asks(cluster):
+    cluster.submitting("SGEGraph", "if [ $(wc -l <calls) = 3 ]; then accept; else refuse; exit 1; fi")
+    assert "max_tries is 'two'" in cluster.run("SGEGraph", *ONE_MESH, arguments="{max_tries: two}", status=1).err
+    printed = cluster.run("SGEGraph", *ONE_MESH, arguments="{max_tries: 2, retry_timeout: 0}", status=0)
+    assert "1 submitted" in printed.out
