@@ -64,12 +64,12 @@ def read_surface(path: Path, *, mirrored: bool = False) -> InputMesh:
     >>> read_surface(fetch_surf_fsaverage()["white_left"]).surface.n_vertices
     10242
     """
-    return _clean(Path(path), read_mesh(Path(path)), mirrored)
+    return _clean(Path(path), read_mesh(Path(path), mirrored=mirrored), mirrored)
 
 
 def read_white(path: Path, *, side: str = "", mirrored: bool = False) -> InputMesh:
     """A white surface as the workflows use it: mended if it is nearly a sphere, and numbered by its shape."""
-    stored = read_mesh(path)
+    stored = read_mesh(path, mirrored=mirrored)
     mesh = _clean(path, stored, mirrored)
     claims = {"stated to be": side, "named as": side_in_name(path.name), "marked inside as": stored.side}
     if len(set(filter(None, claims.values()))) > 1:
@@ -107,7 +107,7 @@ def _clean(path: Path, mesh: MeshFile, mirrored: bool) -> InputMesh:
 
 def read_pial(path: Path, white: InputMesh) -> Surface:
     """The pial surface: on the white one's triangles if it has as many vertices, and else on its own."""
-    stored = read_mesh(path)
+    stored = read_mesh(path, mirrored=white.is_mirrored)
     vertices = white.flip(stored.vertices)
     if stored.frame != white.frame and white.to_scanner is not None:
         to_scanner = white.tkr_to_scanner if stored.frame == TKR and stored.to_scanner is None else stored.to_scanner

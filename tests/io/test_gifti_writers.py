@@ -101,6 +101,16 @@ def test_a_mirror_is_left_to_a_caller_who_knows_of_it(tmp_path, systems):
     np.testing.assert_allclose(mesh.to_scanner, MIRROR)
 
 
+@pytest.mark.parametrize("mirrored", [False, True])
+def test_left_handed_axes_are_undone_once(tmp_path, mirrored):
+    white = read_white(write_surface(tmp_path / "white.gii", WITH_SCANNER[1]), mirrored=mirrored)
+    assert np.linalg.det(white.to_scanner) == pytest.approx(1)
+    in_scanner = apply_affine(white.to_scanner, white.surface.vertices)
+    np.testing.assert_allclose(in_scanner, apply_affine(MIRROR, BALL.vertices[white.to_input]), atol=1e-4)
+    pial = read_pial(write_surface(tmp_path / "pial.gii", WITH_SCANNER[1], scale=1.1), white)
+    assert pial.area == pytest.approx(1.21 * BALL.area, rel=1e-5)
+
+
 def test_freesurfers_two_frames_are_told_apart(tmp_path):
     meta = {"VolGeomC_R": "3", "VolGeomC_A": "-20", "VolGeomC_S": "7"}
     in_tkr = read_mesh(write_surface(tmp_path / "a.gii", [(UNKNOWN, TO_SCANNER, SHIFT)], meta=meta))
