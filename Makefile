@@ -16,7 +16,7 @@ demo: $(VENV)/.installed
 	$(BIN)/sulcflow demo demo-output
 
 test: $(VENV)/.installed-test
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --dist worksteal
 
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .

@@ -13,6 +13,9 @@ def one_or_many(given: Any) -> tuple[Any, ...]:
     return tuple(given)
 
 
-def absolute_path(given: Path | str) -> Path:
-    """A relative path counts from the folder in which it is given. Each step of a workflow runs in another one."""
-    return Path(given).expanduser().absolute()
+def absolute_path(given: os.PathLike[str] | str) -> Path:
+    """A relative path counts from the folder in which it is given. Each step of a workflow runs in another one.
+
+    Links stay as they are, because a file's name can state its hemisphere.
+    """
+    return Path(os.path.expanduser(given)).absolute()

@@ -10,6 +10,7 @@ from nipype import Node
 from nipype.interfaces.base import BaseInterfaceInputSpec, SimpleInterface, TraitedSpec, traits
 from nipype.pipeline import plugins
 
+from sulcflow.arguments import absolute_path
 from sulcflow.errors import InputError, about, unknown_name
 from sulcflow.execution.engines import log_to, run_on_nipype
 from sulcflow.execution.failures import explain
@@ -60,7 +61,7 @@ def read_plugin(path: Path) -> tuple[str, dict[str, Any]]:
             if key in _TEMPLATES and value:
                 arguments[key] = _find_template(str(value))
             elif key in _PROGRAMS and os.sep in str(value):  # a bare name is looked up on the PATH
-                arguments[key] = str(Path(value).expanduser().absolute())
+                arguments[key] = str(absolute_path(value))
             elif key in _NUMBERS and not (isinstance(value, int | float) and value >= 0):
                 raise InputError(f"its {key} is {value!r}. Give a number of at least 0, or leave it out.")
         return content["plugin"], arguments
@@ -68,7 +69,7 @@ def read_plugin(path: Path) -> tuple[str, dict[str, Any]]:
 
 def _find_template(template: str) -> str:
     """A file's absolute path, or the text as it is. Nipype would take the name of a missing file for a script."""
-    path = Path(os.path.expanduser(template)).absolute()
+    path = absolute_path(template)
     if os.path.isfile(path):
         return str(path)
     if len(template.split()) == 1 and not template.startswith("#"):

@@ -8,9 +8,9 @@ import sys
 from pathlib import Path
 
 from sulcflow.execution.runner import Event, Run, compute, conclude
+from sulcflow.io.failures import FAILURE, RECORD
 from sulcflow.io.files import atomic
 from sulcflow.study.jobs import Job
-from sulcflow.study.layout import FAILURE, RECORD
 from sulcflow.study.publishing import read_record, record_failure
 
 _UNFINISHED = (

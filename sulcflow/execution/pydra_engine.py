@@ -16,8 +16,9 @@ import nipype
 from fileformats.generic import File
 from nipype.interfaces.base import isdefined, traits_extension
 
+from sulcflow.arguments import absolute_path
 from sulcflow.execution.nipype_internals import constructor_arguments, executable_graph, output_traits
-from sulcflow.interfaces.paths import absolute, holds_paths, with_absolute_paths
+from sulcflow.interfaces.paths import holds_paths, with_absolute_paths
 
 HAS_COMPOSE = find_spec("pydra.compose") is not None  # from 1.0 on
 
@@ -66,7 +67,7 @@ def as_pydra_task(interface: Any, *, name: str | None = None, cache_dir: Path | 
     return import_module("pydra.engine.task").FunctionTask(
         _run_interface,
         name=name,
-        cache_dir=cache_dir and absolute(cache_dir),
+        cache_dir=cache_dir and absolute_path(cache_dir),
         input_spec=_spec("Inputs", fields),
         output_spec=_spec("Outputs", outputs),
         **known | inputs,

@@ -20,7 +20,7 @@ from sulcflow.io.label_files import write_surface_gifti
 from sulcflow.scn.labeling import Labeling
 from sulcflow.space.fsaverage import SPHERE_RADIUS
 from sulcflow.space.grid import level_of
-from sulcflow.study.atlases import atlas_digests, atlas_files, with_absolute_path
+from sulcflow.study.atlases import atlas_digests, atlas_files
 from sulcflow.study.results import Results
 
 
@@ -32,10 +32,7 @@ class _AtlasInputs(FsaverageInputs):
     atlas_digests = text("makes the cache notice a changed file; follows `atlases`")
 
     def _atlases_changed(self) -> None:
-        given = list(self.atlases or ())
-        if (anchored := list(map(with_absolute_path, given))) != given:
-            self.atlases = anchored
-        self.atlas_digests = str(atlas_digests(anchored))
+        self.atlas_digests = str(atlas_digests(self.atlases or ()))
 
 
 class _AtlasOutputs(Outputs):

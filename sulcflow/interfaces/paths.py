@@ -1,10 +1,12 @@
 """Make an input's paths absolute when it is set, since a step runs in a folder of its own."""
 
 import os
-from pathlib import Path
 from typing import Any
 
 from nipype.interfaces.base import Directory, File
+
+from sulcflow.arguments import absolute_path
+from sulcflow.study.atlases import with_absolute_path
 
 # Inputs that hold paths without being Nipype's files, whose content would go into the hash.
 _PATHS_AS_TEXT = ("model", "folder", "sulci_from")
@@ -24,14 +26,8 @@ def with_absolute_paths(name: str, trait: Any, value: Any) -> Any:
     if not isinstance(value, str | os.PathLike) or value == "":
         return value
     if name == _ATLASES and not _is_path_trait(trait):
-        atlas, _, pattern = str(value).partition("=")
-        return f"{atlas}={absolute(pattern)}" if pattern else value
-    return absolute(value)
-
-
-def absolute(path: str | os.PathLike[str]) -> str:
-    """Links stay as they are, because a file's name can state its hemisphere."""
-    return str(Path(os.path.expanduser(path)).absolute())
+        return with_absolute_path(str(value))
+    return str(absolute_path(value))
 
 
 def _is_path_trait(trait: Any) -> bool:

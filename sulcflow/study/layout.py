@@ -8,12 +8,10 @@ from typing import Any
 
 from sulcflow import __version__
 from sulcflow.errors import InputError
-from sulcflow.io.failures import FAILURE, FREESURFER
+from sulcflow.io.failures import FREESURFER
 from sulcflow.io.files import write_json, write_text
 from sulcflow.io.text import read_json
 from sulcflow.study.scans import SIDES, Scan
-
-__all__ = ["FAILURE"]
 
 CACHE_LOCK = "job.flock"  # in each job's folder of the cache, which it also marks as ours
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from nipype import IdentityInterface, Merge, Node, Workflow
 
-from sulcflow.interfaces.paths import absolute
+from sulcflow.arguments import absolute_path
 from sulcflow.parameters import Parameters
 
 _EXECUTION = {
@@ -37,7 +37,7 @@ def new_workflow(name: str, *, work_dir: Path | str | None = None) -> Workflow:
     >>> new_workflow("folding").name
     'folding'
     """
-    workflow = Workflow(name=name, base_dir=work_dir and absolute(work_dir))
+    workflow = Workflow(name=name, base_dir=work_dir and str(absolute_path(work_dir)))
     workflow.config["execution"] = dict(_EXECUTION)
     return workflow
 
@@ -76,4 +76,4 @@ def _configured(step: Node) -> Node:
 def _plain(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return list(map(_plain, value))
-    return absolute(value) if isinstance(value, Path) else value
+    return str(absolute_path(value)) if isinstance(value, Path) else value
