@@ -3,13 +3,15 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
-from sulcflow.arrays import Ints, Mask, mask_of
+from sulcflow.arrays import Ints, Mask
 from sulcflow.errors import unknown_name
-from sulcflow.mesh.geodesics import FastMarching
-from sulcflow.mesh.morphology import boundary, largest_pieces
+from sulcflow.mesh.geodesics import UNLABELLED, FastMarching
+from sulcflow.mesh.morphology import boundary, make_connected
+from sulcflow.mesh.surface import Surface
 
 MEDIAL_WALL = "medial_wall"
 Side = tuple[str, ...]  # sulci that are merged into one line
@@ -78,6 +80,14 @@ class Parcellation:
         return Parcellation(numbers[self.labels], names, ("",) * len(names), missing, notes)
 
 
+class _Crests(NamedTuple):
+    """The vertices at which the zones of exactly two sulci meet."""
+
+    vertices: Ints
+    zone: Ints  # the sulcus in whose zone each lies
+    facing_zone: Ints  # the sulcus whose zone it touches
+
+
 def parcellate(
     solver: FastMarching,
     sulci: Mapping[str, Ints],
@@ -123,22 +133,21 @@ def parcellate(
     for name in (name for gyrus in gyri for name in gyrus.regions):
         if regions and name not in regions:
             raise unknown_name("region", name, regions)
-    on_line = np.full(surface.n_vertices, -1)
+    on_line = np.full(surface.n_vertices, UNLABELLED)
     for index, name in enumerate(used):
         on_line[lines[name][cortex[lines[name]]]] = index
 
     zones = solver.spread(on_line, domain=cortex)
-    open_cortex = cortex & (on_line < 0)
-    seeds = _seeds(solver, zones, _owners(gyri, used), open_cortex)
-    is_crest = _seeds(solver, zones, np.zeros((len(used) + 1,) * 2, dtype=int), open_cortex) == 0
+    open_cortex = cortex & (on_line == UNLABELLED)
+    crests = _find_crests(surface, zones, open_cortex)
+    owners = _owners(gyri, used)[crests.zone, crests.facing_zone]
     if regions:
-        guided = [index for index, gyrus in enumerate(gyri) if gyrus.regions]
-        seeds[np.isin(seeds, guided)] = -1
-        for index in guided:
-            seeds[is_crest & (seeds < 0) & np.any([regions[name] for name in gyri[index].regions], axis=0)] = index
+        owners = _guide_by_regions(owners, crests, gyri, regions)
+    seeds = np.full(surface.n_vertices, UNLABELLED)
+    seeds[crests.vertices] = owners
     labels = solver.spread(seeds, domain=open_cortex)
     # A seed in pieces can grow into separate patches. The largest stays, and the neighbours take the others.
-    labels = solver.spread(np.where(largest_pieces(surface, labels), labels, -1), domain=open_cortex)
+    labels = make_connected(solver, labels, domain=open_cortex)
     labels = solver.spread(labels, domain=cortex)
 
     missing = _why_missing(gyri, {name for name in used if not len(lines[name])}, labels)
@@ -161,21 +170,31 @@ def _why_missing(gyri: Sequence[Gyrus], absent: set[str], labels: Ints) -> tuple
 
 def _owners(gyri: Sequence[Gyrus], names: list[str]) -> Ints:
     """The gyrus that each pair of sulci seeds. A plain pair goes before a patch, and an earlier row before a later."""
-    owners = np.full((len(names) + 1,) * 2, -1)
+    owners = np.full((len(names), len(names)), UNLABELLED)
     rows = [(len(sides), index, sides) for index, gyrus in enumerate(gyri) for sides in gyrus.bounds]
     for _, index, sides in sorted(rows, reverse=True):
         for pair in combinations(sides, 2):
-            first, second = (np.isin(names + [""], side) for side in pair)
+            first, second = (np.isin(names, side) for side in pair)
             owners[np.outer(first, second) | np.outer(second, first)] = index
     return owners
 
 
-def _seeds(solver: FastMarching, zones: Ints, owners: Ints, open_cortex: Mask) -> Ints:
-    """The vertices that see exactly two zones, which are those of one gyrus."""
-    first, second = np.concatenate([solver.surface.edges, solver.surface.edges[:, ::-1]]).T
-    cut = (zones[first] != zones[second]) & open_cortex[first] & (zones[second] >= 0)
-    first, second = first[cut], second[cut]
-    facing = np.full(len(zones), -1)
-    facing[first] = zones[second]
-    sees_three = mask_of(first[facing[first] != zones[second]], len(zones))
-    return np.where(sees_three | (facing == zones), -1, owners[zones, facing])
+def _find_crests(surface: Surface, zones: Ints, open_cortex: Mask) -> _Crests:
+    """A vertex that touches two other zones is left out, since it lies between no one pair of sulci."""
+    vertex, neighbour = np.concatenate([surface.edges, surface.edges[:, ::-1]]).T
+    has_zone = zones != UNLABELLED
+    crosses = open_cortex[vertex] & has_zone[vertex] & has_zone[neighbour] & (zones[vertex] != zones[neighbour])
+    touches = np.unique(np.column_stack([vertex[crosses], zones[neighbour[crosses]]]), axis=0)
+    vertices, facing_zone = touches.T
+    touches_one = np.bincount(vertices)[vertices] == 1
+    return _Crests(vertices[touches_one], zones[vertices[touches_one]], facing_zone[touches_one])
+
+
+def _guide_by_regions(owners: Ints, crests: _Crests, gyri: Sequence[Gyrus], regions: Mapping[str, Mask]) -> Ints:
+    """The gyrus of each crest, once those that name regions have traded their own crests for the free ones in there."""
+    guided = [index for index, gyrus in enumerate(gyri) if gyrus.regions]
+    owners = np.where(np.isin(owners, guided), UNLABELLED, owners)
+    for index in guided:
+        is_inside = np.any([regions[name][crests.vertices] for name in gyri[index].regions], axis=0)
+        owners[is_inside & (owners == UNLABELLED)] = index
+    return owners

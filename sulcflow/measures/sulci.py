@@ -62,8 +62,7 @@ def sulci_of_pits(anatomy: Anatomy, sulci: Sequence[Sulcus]) -> Ints:
     for index, sulcus in enumerate(sulci):
         owners[sulcus.banks] = index
     folds = np.flatnonzero(owners >= 0)
-    nearest = anatomy.solver.march(folds, max_distance=_PIT_REACH_MM).source[anatomy.pits.vertices]
-    found = np.append(owners[folds], -1)[nearest]
+    found = anatomy.solver.march(folds, max_distance=_PIT_REACH_MM).carry(owners[folds])[anatomy.pits.vertices]
     return np.where(found < len(sulci), found, -1)
 
 

@@ -11,6 +11,8 @@ from sulcflow.mesh.heap import pop, sift_up
 from sulcflow.mesh.stencils import Stencils, build_stencils, distance_between
 from sulcflow.mesh.surface import Surface
 
+UNLABELLED = -1  # the label of a vertex that has none. Never index with it: NumPy would take the last entry.
+
 _stencils: "WeakKeyDictionary[Surface, Stencils]" = WeakKeyDictionary()
 
 
@@ -20,6 +22,13 @@ class Front(NamedTuple):
     distance: Floats
     source: Ints  # the position of the nearest source in the list of sources
     order: Ints  # 0 at the sources, then rising in the order of arrival
+
+    def carry(self, labels: Ints) -> Ints:
+        """From a label for each source, that of each vertex's nearest source; ``UNLABELLED`` where none arrived."""
+        has_arrived = self.source >= 0
+        carried = np.full(len(self.source), UNLABELLED)
+        carried[has_arrived] = labels[self.source[has_arrived]]
+        return carried
 
 
 class FastMarching:
@@ -91,7 +100,7 @@ class FastMarching:
     def spread(self, labels: Ints, *, domain: Mask | None = None) -> Ints:
         """The geodesic Voronoi diagram of the vertices whose label is not negative; -1 where none arrives."""
         seeds = np.flatnonzero(labels >= 0)
-        return np.append(labels[seeds], -1)[self.march(seeds, domain=domain).source]
+        return self.march(seeds, domain=domain).carry(labels[seeds])
 
 
 @kernel

@@ -70,7 +70,7 @@ def _medial_folds(fundi: Fundi, context: Context, shares: dict[str, Floats], bel
 def _lies_beyond_a_fold(fundi: Fundi, front: Front, screens: Mask, asked: Mask) -> Floats:
     """For the ``asked`` pieces, whether the way from the medial wall crosses one of the ``screens`` first."""
     beyond = np.zeros(len(fundi.pieces))
-    screen = np.append(screens, False)[fundi.on_piece] & (fundi.depth > _LEAST_SCREEN_DEPTH_MM)
+    screen = np.isin(fundi.on_piece, np.flatnonzero(screens)) & (fundi.depth > _LEAST_SCREEN_DEPTH_MM)
     screen &= front.distance > _CALLOSAL_MM + _PARALLEL_GAP_MM / 2
     for number in np.flatnonzero(asked):
         piece = fundi.pieces[number]

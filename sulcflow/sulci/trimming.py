@@ -19,8 +19,8 @@ def trim_to_folds(
 ) -> list[Sulcus]:
     """Each curve keeps the fundi that it follows, less those that its main line does not reach."""
     sources = np.concatenate(guides).astype(int)
-    nearest = fundi.solver.march(sources, max_distance=_FOLLOWING_MM).source
-    owners = np.append(np.repeat(np.arange(len(guides)), [len(guide) for guide in guides]), -1)[nearest]
+    guide_of_source = np.repeat(np.arange(len(guides)), [len(guide) for guide in guides])
+    owners = fundi.solver.march(sources, max_distance=_FOLLOWING_MM).carry(guide_of_source)
     sulci = []
     for index, definition in enumerate(protocol.sulci):
         direction = direction_of(definition.runs, pose)

@@ -1,6 +1,9 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from shapes import sheet, waves
+from running import labels, one
+from shapes import fsaverage, sheet, waves
 
 from sulcflow.errors import InputError
 from sulcflow.gyri import Gyrus, Projector, VoxelSulcus, parcellate
@@ -8,6 +11,7 @@ from sulcflow.gyri.projection import fit_affine
 from sulcflow.gyri.ribbon import find_owners
 from sulcflow.io.curves import read_voxel_sulci
 from sulcflow.io.surfaces import read_surface
+from sulcflow.measures.accuracy import dice
 from sulcflow.mesh import FastMarching
 from sulcflow.mesh.morphology import components_and_loops, is_simple
 
@@ -117,3 +121,27 @@ def test_regions_end_a_gyrus_where_no_sulcus_does():
 def test_a_misspelt_option_is_refused():
     with pytest.raises(InputError, match="tangent"):
         Projector(SOLVER, projection="tangnet")
+
+
+def test_a_sulcus_and_not_the_regions_border_divides_two_guided_gyri():
+    guided = [replace(own, regions=(own.name,)) for own in GYRI]
+    # The first border misses the sulcus at x = -15 by 6 mm, and the second misses that at x = 20 by 5 mm.
+    regions = {"ab": X < -9, "bc": (X >= -9) & (X < 15), "cd": X >= 15}
+    result = parcellate(SOLVER, LINES, guided, regions=regions)
+    off_lines = ~np.isin(X, (-15, 20))
+    np.testing.assert_array_equal(result.labels[off_lines], np.digitize(X, (-15, 20))[off_lines] + 1)
+
+
+def test_a_region_without_a_crest_seeds_no_gyrus():
+    on_a_bank = Gyrus("bank", ((("b",), ("c",)),), regions=("bank",))
+    result = parcellate(SOLVER, LINES, [*GYRI, on_a_bank], regions={"bank": (X > -14) & (X < -8)})
+    assert result.missing[-1] == "the zones of its sulci never meet"
+
+
+@pytest.mark.parametrize("name", ["precentral", "postcentral", "precuneus", "fusiform", "lingual"])
+def test_a_default_gyrus_is_near_its_region_but_no_copy_of_it(study, name):
+    gyri, gyrus_names = labels(one(study / "out", "*hemi-L_seg-gyri_dseg.label.gii"))[:2]
+    regions, region_names = labels(one(study / "out", "*hemi-L_seg-scn_dseg.label.gii"))[:2]
+    in_gyrus = gyri == gyrus_names.index(name)
+    in_region = regions == region_names.index(name)
+    assert 0.7 < dice(fsaverage(), in_gyrus.astype(int), in_region.astype(int), 2)[1] < 0.98
