@@ -126,8 +126,15 @@ def evaluate(options: Namespace) -> int:
     for variant, dice in summary["dice"].items():
         say(f"Dice, {variant}: mean {dice['mean']:.3f}, worst hemisphere {dice['min']:.3f}")
     for detection, scores in summary["sulci"].items():
-        error = "n/a" if scores["error_mm"] is None else f"{scores['error_mm']:.2f} mm"
-        say(f"Curve error, {detection}: {error}, with {scores['missing']} sulci missing")
+        if scores["error_mm"] is not None:
+            reference = "your curves" if "curve" in scores["references"] else "the borders between regions"
+            say(f"Curve error, {detection}: {scores['error_mm']:.2f} mm from {reference}")
+        if scores["f1"] is not None:
+            worst = f"worst {scores['worst_f1']:.3f} ({scores['worst_f1_sulcus']})"
+            say(f"Naming F1, {detection}: mean {scores['f1']:.3f}, {worst}, against the Destrieux labels")
+        if not scores["references"]:
+            say(f"Sulci, {detection}: not scored, for there is no reference. Add Destrieux labels, or pass --curves.")
+        say(f"Sulci missing, {detection}: {scores['missing']}")
     say(f"Tables: {options.out}")
     return 0
 

@@ -10,20 +10,34 @@ from nipype.interfaces.base import traits
 
 from sulcflow.arrays import Ints
 from sulcflow.hemisphere import Registered
-from sulcflow.interfaces.base import Inputs, MeshInputs, ModelInputs, Step, files, required, text
+from sulcflow.interfaces.base import Inputs, MeshInputs, ModelInputs, Step, existing, files, required, text
 from sulcflow.interfaces.sulci import read_true_curves
 from sulcflow.io.files import sha256, write_json
+from sulcflow.io.protocol import read_nomenclature
 from sulcflow.io.tables import write_table
 from sulcflow.io.text import read_json
 from sulcflow.io.vertex_data import read_annotation, renumber
 from sulcflow.measures.accuracy import border_points
-from sulcflow.measures.evaluation import best_candidate_error, border_distances, score_regions, score_sulci
+from sulcflow.measures.evaluation import (
+    BORDER,
+    CURVE,
+    DERIVED,
+    DISTANCES,
+    NO_REFERENCE,
+    ReferenceCurve,
+    best_candidate_error,
+    border_distances,
+    score_regions,
+    score_sulci,
+)
+from sulcflow.measures.naming import score_names
 from sulcflow.mesh.chains import smooth_points
 from sulcflow.scn.labeling import VARIANTS
 from sulcflow.space.description import Description
 from sulcflow.space.registration import Correspondence, align
 from sulcflow.study.obstacles import EVALUATION_TABLES
 from sulcflow.sulci.scene import curves_on_grid
+from sulcflow.sulci.tracing import Sulcus
 
 _QUANTILES = (50, 70, 90)
 _BEST_ON_GRID = 10
@@ -32,6 +46,7 @@ _BEST_ON_GRID = 10
 class _ScoreInputs(MeshInputs, ModelInputs):
     description = required("from DescribeShape")
     annotation = required("the true labels")
+    destrieux = existing("the Destrieux labels, which named folds are scored against")
     curves = files("the user's true curves", usedefault=True)
     curve_names = text("the files' names, which can name sulci and so belong in the hash")
     uses_curves = traits.Bool(
@@ -65,30 +80,53 @@ class ScoreHemisphere(Step):
         return write_json(folder / "scores.json", scores, compact=True)
 
     def _score_sulci(self, hemisphere: Registered, truth: Ints, regions: list[str]) -> list[dict[str, Any]]:
+        """A border between regions defines the curves of a protocol. It is no reference for a named fold."""
+        names_folds = self.model.names_folds
+        drawn = self._drawn_curves()
+        of_protocol = self._protocol_curves(hemisphere, truth, regions, drawn)
+        rows = []
+        for detection in ("joint", "independent", *(["paper"] if names_folds else [])):
+            sulci = hemisphere.sulci(detection=detection)
+            curves = drawn if names_folds and detection != "paper" else of_protocol
+            f1 = self._naming_f1(sulci) if names_folds else {}
+            rows += [{"detection": detection} | row for row in score_sulci(sulci, curves, f1)]
+        return rows
+
+    def _drawn_curves(self) -> dict[str, ReferenceCurve]:
+        """The user's curves. One name may have several pieces."""
+        pieces = defaultdict(list)
+        for path in self.inputs.curves:
+            for name, line in read_true_curves(Path(path), self.mesh):
+                pieces[name].append(self.mesh.surface.vertices[line])
+        return {name: ReferenceCurve(CURVE, np.concatenate(points)) for name, points in pieces.items()}
+
+    def _protocol_curves(
+        self, hemisphere: Registered, truth: Ints, regions: list[str], drawn: dict[str, ReferenceCurve]
+    ) -> dict[str, ReferenceCurve]:
+        """What the paper's method should have found, and how near its best candidate comes."""
         protocol, link, scene = self.model.protocol, hemisphere.link, hemisphere.scene
-        grid_points, vertices = link.grid_on_mesh.sample(link.surface.vertices), link.surface.vertices
-        given = [line for path in self.inputs.curves for line in read_true_curves(Path(path), self.mesh)]
+        grid_points = link.grid_on_mesh.sample(link.surface.vertices)
         derived = curves_on_grid(scene.solver, link.alignment, link.labels_to_grid(truth), regions, protocol)
-        references, extra = {}, {}
+        curves = {}
         for sulcus, chain, space in zip(protocol.sulci, derived, hemisphere.spaces, strict=True):
             if self.inputs.uses_curves:
-                kind, reference = "curve", vertices[[v for name, line in given if name == sulcus.name for v in line]]
+                curve = drawn.get(sulcus.name, ReferenceCurve(CURVE, np.empty((0, 3))))
             elif sulcus.through:
-                kind, reference = "derived", grid_points[chain]
+                curve = ReferenceCurve(DERIVED, grid_points[chain])
             else:
-                kind, reference = "border", border_points(link.surface, truth, regions, sulcus)
+                curve = ReferenceCurve(BORDER, border_points(link.surface, truth, regions, sulcus))
             near = list(range(len(space.chains)))
             if len(chain) and not self.inputs.uses_curves:
                 near = space.distances_to(scene, chain).argsort()[:_BEST_ON_GRID].tolist()
-            best = best_candidate_error([smooth_points(grid_points[space.chains[k]]) for k in near], reference)
-            references[sulcus.name], extra[sulcus.name] = reference, {"reference": kind, "best_candidate_mm": best}
-        return [
-            {"detection": detection} | row | extra[row["name"]]
-            for detection in ("joint", "independent", *(["paper"] if self.model.names_folds else []))
-            for row in score_sulci(
-                [own for own in hemisphere.sulci(detection=detection) if own.name in references], references
-            )
-        ]
+            best = best_candidate_error([smooth_points(grid_points[space.chains[k]]) for k in near], curve.points)
+            curves[sulcus.name] = curve._replace(best_candidate_mm=best)
+        return curves
+
+    def _naming_f1(self, sulci: list[Sulcus]) -> dict[str, float]:
+        if not self.has("destrieux"):
+            return {}
+        labels, names = read_annotation(self.path("destrieux"), len(self.mesh.from_input))
+        return score_names(self.solver, sulci, labels[self.mesh.to_input], names, read_nomenclature())
 
 
 class _SummaryInputs(Inputs):
@@ -133,13 +171,15 @@ def _summarise(regions: pd.DataFrame, sulci: pd.DataFrame) -> dict[str, Any]:
     by_hemisphere = regions.groupby(["labeling", "participant_id", "session_id", "hemi"], sort=False)["dice"].mean()
     summary = {"dice": by_hemisphere.groupby("labeling", sort=False).agg(["mean", "min"]).to_dict("index"), "sulci": {}}
     for detection, rows in sulci.groupby("detection", sort=False) if len(sulci) else ():
-        scored = rows[rows["reference"] != "derived"]  # a curve of our own making is no independent truth
+        scored = rows[rows["reference"] != DERIVED]  # a curve of our own making is no independent truth
+        f1 = rows["f1"].astype(float).groupby(rows["name"], sort=False).mean().dropna()
         summary["sulci"][detection] = {
-            **scored[["error_mm", "d_am_mm", "d_ma_mm", "h_am_mm", "h_ma_mm", "best_candidate_mm"]]
-            .astype(float)
-            .mean()
-            .to_dict(),
-            "missing": int(rows["error_mm"].isna().sum()),
+            **scored[[*DISTANCES, "best_candidate_mm"]].astype(float).mean().to_dict(),
+            "missing": int(rows["missing"].sum()),
             "longest_shared_mm": float(rows["longest_shared_mm"].max()),
+            "references": sorted(set(scored["reference"]) - {NO_REFERENCE}),
+            "f1": f1.mean(),
+            "worst_f1": f1.min(),
+            "worst_f1_sulcus": f1.idxmin() if len(f1) else None,
         }
     return summary

@@ -9,6 +9,7 @@ from sulcflow.study.patterns import find_matches
 from sulcflow.study.scans import SIDES, Scan, find_beside
 
 LEAST_SUBJECTS = 2
+_DESTRIEUX = "aparc.a2009s"
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,7 @@ class Example:
     annotation: Path | None  # an annot, or a volume of parcels; without it, only the shape is learned
     curves: tuple[Path, ...]
     is_volume: bool = False
+    destrieux: Path | None = None  # of the same kind as the annotation; named folds are scored against it
 
 
 def find_examples(
@@ -45,7 +47,8 @@ def find_examples(
                 continue
             found = (find_matches(own, scan.subject, scan.session, side, scan.folder)[1] for own in curves)
             own_curves = tuple(path for paths in found for path in paths)
-            examples.append(Example(scan, side, source, annotation, own_curves, from_segmentation))
+            destrieux = find_beside(scan.folder, *_annotation_names(scan, _DESTRIEUX, side, from_segmentation))
+            examples.append(Example(scan, side, source, annotation, own_curves, from_segmentation, destrieux))
     if len({example.scan.subject for example in examples if example.annotation}) < LEAST_SUBJECTS:
         wanted = _annotation_names(scans[0], annot, "L", from_segmentation)[0].replace("lh.", "?h.")
         raise InputError(

@@ -71,6 +71,8 @@ def init_evaluation_wf(
                 (annotation, score, [("out_file", "annotation")]),
                 (write, score, [("model", "model")]),
             ])  # fmt: skip
+            if not recipe.protocol:  # only the model without a protocol names folds
+                _give_destrieux(workflow, example, load, score)
             scores.append((score, "out_file"))
             subject, session, _ = example.scan.identity
             names = {"participant_id": f"sub-{subject}", "session_id": session and f"ses-{session}"}
@@ -96,6 +98,15 @@ def _prepare(workflow: Workflow, example: Example, recipe: Recipe) -> _Prepared:
         annotation = node(SampleParcels, f"parcels_{tag}", in_file=example.annotation, side=side, lut=recipe.lut)
         workflow.connect(load, "out_file", annotation, "mesh")
     return _Prepared(load, describe, annotation)
+
+
+def _give_destrieux(workflow: Workflow, example: Example, load: Node, score: Node) -> None:
+    if example.destrieux and example.is_volume:
+        parcels = node(SampleParcels, f"destrieux_{_tag(example)}", in_file=example.destrieux, side=example.side)
+        workflow.connect(load, "out_file", parcels, "mesh")
+        workflow.connect(parcels, "out_file", score, "destrieux")
+    else:
+        set_inputs(score, destrieux=example.destrieux)
 
 
 def _add_training(
