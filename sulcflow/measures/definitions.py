@@ -18,7 +18,11 @@ COMMON = {
     "notes": ("Why values of this row are n/a, or should not be trusted.", ""),
 }
 SULCI = {
-    "length_mm": (f"Length of the main line, {_SMOOTHED}, interruptions included.", "mm"),
+    "length_mm": (
+        f"Length of the main line, {_SMOOTHED}, interruptions included. Morphologist's length is another quantity: "
+        "that of the line where the fold meets the brain's hull, summed over all pieces and branches.",
+        "mm",
+    ),
     "normalised_length_mm": ("That length after scaling the white surface to an area of 90,000 mm^2.", "mm"),
     "mean_depth_mm": (f"{_STRAIGHT} Mean over 100 evenly spaced points of the main line.", "mm"),
     "max_depth_mm": ("The greatest of those 100 depths.", "mm"),
@@ -27,8 +31,8 @@ SULCI = {
         "mm",
     ),
     "fold_area_mm2": (
-        "White-surface area of the banks: the sulcal region that is nearer to its fundi than to any other. "
-        "Morphologist's surface area is that of one sheet between them.",
+        "White-surface area of both banks: the sulcal region that is nearer to its fundi than to any other. "
+        "Morphologist's surface also counts both faces of a fold, but on the sheet midway between the banks.",
         "mm^2",
     ),
     "thickness_mm": (f"Cortical thickness over the banks. {_AREA_WEIGHTED} {_THICKNESS}", "mm"),
@@ -45,11 +49,16 @@ SULCI = {
         "",
     ),
     "fundi_length_mm": (f"Length of all its fundi, side branches included, {_SMOOTHED}.", "mm"),
-    "mean_geodesic_depth_mm": (f"{_GEODESIC} Mean over the same 100 points.", "mm"),
-    "max_geodesic_depth_mm": ("The greatest of those 100 depths, like Morphologist's maximal depth.", "mm"),
+    "mean_geodesic_depth_mm": (
+        f"{_GEODESIC} Mean over the same 100 points. Morphologist's depth runs within the fold's sheet from the "
+        "outside of the brain, and is averaged over the bottom of every branch.",
+        "mm",
+    ),
+    "max_geodesic_depth_mm": ("The greatest of those 100 depths.", "mm"),
     "width_coverage": ("The share of the pial banks' area at which a width was found.", ""),
     "opening_mm": (
-        "The fluid that those chords sweep, over the area of the sheet midway: Morphologist's opening.",
+        "The fluid that those chords sweep, over the area of one face of the sheet midway. Morphologist's opening is "
+        "the same ratio, found in voxels: twice the fluid over the area of both faces.",
         "mm",
     ),
     "fundus_thickness_mm": ("Cortical thickness along its fundi.", "mm"),
@@ -79,7 +88,11 @@ REGIONS = {
     "area_mm2": ("White-surface area. Each vertex counts for a third of its triangles.", "mm^2"),
     "thickness_mm": (f"Cortical thickness where it is not zero. {_AREA_WEIGHTED} {_THICKNESS}", "mm"),
     "grey_volume_mm3": ("Volume between the white and pial surfaces, summed over the triangles' prisms.", "mm^3"),
-    "curvature_per_mm": (f"Mean curvature at the skeleton's scale, positive on gyri. {_AREA_WEIGHTED}", "1/mm"),
+    "curvature_per_mm": (
+        f"Mean curvature at the skeleton's scale, positive on gyri. {_AREA_WEIGHTED} It is neither FreeSurfer's curv "
+        "nor its MeanCurv.",
+        "1/mm",
+    ),
     "crown_length_mm": (f"Length of the gyral skeleton inside it, {_SMOOTHED}.", "mm"),
     "local_gyrification": (
         "Pial area within 25 mm of the nearest point of the pial hull, over the hull's area there. FreeSurfer's local "

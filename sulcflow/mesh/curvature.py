@@ -1,4 +1,4 @@
-"""Mean curvature in 1/mm: positive on gyri and negative in sulci, the opposite of FreeSurfer's ``curv``."""
+"""Mean curvature in 1/mm: positive on gyri and negative in sulci. FreeSurfer's ``curv`` has the other sign."""
 
 from weakref import WeakKeyDictionary
 
