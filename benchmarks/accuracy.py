@@ -26,7 +26,7 @@ from sulcflow.io.models import Model
 from sulcflow.io.surfaces import read_surface
 from sulcflow.io.vertex_data import read_annotation, renumber
 from sulcflow.measures.accuracy import border_points, dice
-from sulcflow.mesh import FastMarching, mean_curvature
+from sulcflow.mesh import FastMarching, Surface, mean_curvature
 from sulcflow.mesh.chains import length_of, smooth_points
 from sulcflow.mesh.shapes import icosphere
 from sulcflow.scn.labeling import bound_by_cortex, label_mesh
@@ -47,8 +47,8 @@ def cross_validation(data: Path, evaluation: Path) -> None:
     print(default.groupby("name").dice.mean().nsmallest(4).round(3).to_string())
     correlation = default.confidence.corr(default.dice, method="spearman")
     show("Rank correlation of a region's confidence with its Dice", f"{correlation:.2f}")
-    errors = sulci[sulci.reference == "border"].groupby("detection").error_mm.mean()
-    show("Distance between the main lines and the DKT borders", f"{errors.round(2).to_dict()} mm")
+    error = sulci[sulci.reference == "border"].error_mm.mean()
+    show("Distance between the paper's curves and the DKT borders", f"{error:.2f} mm")
 
 
 def skeletons_and_gyri(data: Path, evaluation: Path) -> None:
@@ -67,8 +67,17 @@ def skeletons_and_gyri(data: Path, evaluation: Path) -> None:
     )
     unfitted = pd.DataFrame(scores.unfitted.tolist()).mean()
     show("Dice of the network's mean shape, before any fit", str(unfitted.round(4).to_dict()))
-    gyri = pd.DataFrame({source: pd.DataFrame(scores[source].tolist()).mean() for source in ("default", "sulci alone")})
-    print(gyri.round(3).to_string(), gyri.mean().round(3).to_string(), sep="\n")
+    show_gyri(scores)
+
+
+def show_gyri(scores: pd.DataFrame) -> None:
+    """The manual's table, from a row of `score_gyri` for each hemisphere."""
+    default, alone = (pd.DataFrame(scores[source].tolist()) for source in ("default", "sulci alone"))
+    print("| Gyrus | Default | Its worst hemisphere | Sulci alone |\n|---|---|---|---|")
+    for name in default:
+        print(f"| {name} | {default[name].mean():.2f} | {default[name].min():.2f} | {alone[name].mean():.2f} |")
+    means = default.mean(axis=1)
+    print(f"| **mean** | **{means.mean():.3f}** | {means.min():.3f} | {alone.mean().mean():.3f} |")
 
 
 def noisy_box(data: Path, evaluation: Path) -> None:
@@ -94,9 +103,18 @@ def _score_hemisphere(data: Path, evaluation: Path, subject: str, side: str, fol
 
     scores["unfitted"] = _unfitted_dice(hemisphere, renumber(truth, regions, model.labeling.regions))
 
+    return scores | score_gyri(data, surface, hemisphere, truth, regions)
+
+
+def score_gyri(
+    data: Path, surface: Surface, hemisphere: Registered, truth: np.ndarray, regions: list[str]
+) -> dict[str, object]:
+    """The Dice of each gyrus with its DKT regions, with and without the guide of our own regions."""
     reference, labeling = json.loads((data / "reference-gyri.json").read_text())["gyri"], hemisphere.label()
     sulci = {sulcus.name: sulcus.expected if sulcus.missing else sulcus.vertices for sulcus in hemisphere.sulci()}
     masks = {name: labeling.labels == label for label, name in enumerate(labeling.regions)}
+    solver, cortex = FastMarching(surface), labeling.labels > 0
+    scores: dict[str, object] = {}
     is_scored = truth != regions.index("pericalcarine")
     for source, guide in (("default", masks), ("sulci alone", None)):
         result = parcellate(solver, sulci, read_gyri(DEFAULT_GYRI), cortex=cortex, regions=guide)

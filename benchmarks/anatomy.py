@@ -34,6 +34,8 @@ DETECTIONS = ("paper", "independent", "joint", "boosted")
 AT_THE_WALL = ["entorhinal", "parahippocampal", "isthmuscingulate", "posteriorcingulate", "caudalanteriorcingulate"]
 AT_THE_WALL += ["rostralanteriorcingulate", "medialorbitofrontal", "lateralorbitofrontal", "insula", "lingual"]
 NOT_IN_DKT = ("bankssts", "frontalpole", "temporalpole")
+PRINTED_DECIMALS = dict.fromkeys(("ThickAvg", "ThickStd", "MeanCurv", "GausCurv"), 3)
+PRINTED_DECIMALS |= {"SurfArea": 0, "GrayVol": 0, "FoldInd": 0, "CurvInd": 1}
 
 
 def _dice(surface: Surface, hemisphere: Registered, truth: np.ndarray, names: list[str], **options: str) -> pd.Series:
@@ -166,11 +168,14 @@ def _compare_stats(
 ) -> None:
     maps = (mean_curvature(white), sulcal_depth(white), truth > 0, truth > 0, Skeleton(()), Skeleton(()))
     pial = read_surface(folder / f"surf/{short}.pial.T1").surface
-    stats = AnatomicalStats(Anatomy(white, *maps, pial=pial, given_thickness=thickness))
     path = folder / f"stats/{short}.aparc.DKTatlas.mapped.stats"
-    theirs = pd.read_csv(path, sep=r"\s+", comment="#", header=None, index_col=0).iloc[:, :4]
-    ours = pd.DataFrame([stats.of(truth == names.index(name)) for name in theirs.index]).iloc[:, :4]
-    show("  worst difference from its stats file", str((ours / theirs.to_numpy() - 1).abs().max().round(3).to_dict()))
+    theirs = pd.read_csv(path, sep=r"\s+", comment="#", header=None, index_col=0)
+    for source, given in (("its thickness file", thickness), ("our own thickness", None)):
+        stats = AnatomicalStats(Anatomy(white, *maps, pial=pial, given_thickness=given))
+        ours = pd.DataFrame([stats.of(truth == names.index(name)) for name in theirs.index])
+        ratios = ours.round(PRINTED_DECIMALS) / theirs.to_numpy()
+        print(f"  our columns over those of its stats file, with {source}")
+        print(ratios.agg(["median", "min", "max"]).round(3).to_string())
 
 
 if __name__ == "__main__":

@@ -51,10 +51,11 @@ def _usage(action):
 
 
 def sulci(_):
-    yield "Picture", "Name", "Definition"
+    yield "Picture", "Name", "Definition", "First end", "First bank"
     for sulcus in read_nomenclature():
         notes = " Healthy brains can lack it." * sulcus.variable
-        yield f"![](images/sulci/{sulcus.name}.jpg)", f"`{sulcus.name}`", sulcus.definition + notes
+        picture = f"![](images/sulci/{sulcus.name}.jpg)"
+        yield picture, f"`{sulcus.name}`", sulcus.definition + notes, sulcus.first_end_side, sulcus.first_bank_side
 
 
 def reliability(_):

@@ -25,8 +25,9 @@ from sulcflow.sulci.detection import choose_curves, confidence, sample_spaces
 from sulcflow.sulci.evidence import Context
 from sulcflow.sulci.folds import decide, gather_sulci
 from sulcflow.sulci.fundi import Fundi, find_fundi
+from sulcflow.sulci.orientation import protocol_directions, to_mean_brain
 from sulcflow.sulci.scene import Scene, build_scene
-from sulcflow.sulci.tracing import Sulcus
+from sulcflow.sulci.tracing import Sulcus, direction_of
 from sulcflow.sulci.trimming import trim_to_folds
 
 
@@ -107,7 +108,8 @@ class Registered:
         model = self.model.naming
         posterior = naming.name_pieces(self.observed, model, joint=joint, boosted=boosted)
         confidences = naming.confidence(self.observed, posterior, model)
-        sulci = gather_sulci(self.fundi, decide(self.fundi, posterior), confidences, read_nomenclature(), self.pose)
+        names = decide(self.fundi, posterior)
+        sulci = gather_sulci(self.fundi, names, confidences, read_nomenclature(), self._to_mean_brain)
         on_mesh = self.registration.grid_on_mesh.nearest
         return [
             replace(sulcus, expected=join(self.solver, on_mesh[naming.usual_course(model, index)]))
@@ -121,7 +123,18 @@ class Registered:
         choices = choose_curves(self.scene, self.spaces, model.sulci, model.protocol, joint=joint)
         guides = [self.link.grid_on_mesh.nearest[choice.chain] for choice in choices]
         confidences = [confidence(choice, model.sulci) if len(choice.chain) else np.nan for choice in choices]
-        return trim_to_folds(self.fundi, guides, confidences, model.protocol, self.pose)
+        directions = protocol_directions(model.protocol, read_nomenclature()) @ self._to_mean_brain.T
+        return trim_to_folds(self.fundi, guides, confidences, model.protocol, directions)
+
+    def stated_directions(self) -> dict[str, Floats]:
+        """For each sulcus, the axis that its definition states, in the mesh's coordinates. Corrections need it."""
+        definitions = read_nomenclature() if self.model.names_folds else self.model.protocol.sulci
+        return {sulcus.name: direction_of(sulcus.runs, self.pose) for sulcus in definitions}
+
+    @cached_property
+    def _to_mean_brain(self) -> Floats:
+        """That of fsaverage's target, which is the same for every model."""
+        return to_mean_brain(self.registration, read_fsaverage(self.side).target.template)
 
     @cached_property
     def solver(self) -> FastMarching:

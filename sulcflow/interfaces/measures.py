@@ -97,8 +97,7 @@ class MeasureHemisphere(Export):
     def _tables(self, anatomy: Anatomy, sulci: Sequence[Sulcus], profiles: list[Row]) -> Iterator[_Table]:
         yield _Table("hemisphere", [measure_hemisphere(anatomy)], [anatomy.cortex], is_modelled=False)
         if sulci:
-            first_banks = {entry.name: entry.first_bank_side for entry in read_nomenclature()}
-            rows, points = measure_sulci(anatomy, sulci, first_banks)
+            rows, points = measure_sulci(anatomy, sulci, read_nomenclature())
             profiles += points
             yield _Table("sulci", rows, [mask_of(sulcus.banks, len(anatomy.cortex)) for sulcus in sulci])
         if labeling := self.optional("labeling", Labeling):

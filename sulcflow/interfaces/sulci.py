@@ -18,6 +18,7 @@ from sulcflow.interfaces.base import (
 from sulcflow.io.curves import read_fundi, read_sulci, read_vertex_lines, write_sulci
 from sulcflow.io.definitions import read_corrections
 from sulcflow.io.surfaces import InputMesh
+from sulcflow.io.text import read_json
 from sulcflow.space.description import Description
 from sulcflow.space.registration import Alignment
 from sulcflow.sulci.corrections import History, correct_sulci
@@ -48,7 +49,8 @@ class DetectSulci(Step):
             known_depth=self.array("depth") if self.has("depth") else None,
         )
         sulci, fundi = hemisphere.sulci(detection=self.inputs.detection), hemisphere.fundi
-        return write_sulci(folder / "sulci.json", sulci, fundi, History(names_of_pieces(fundi, sulci)))
+        history = History(names_of_pieces(fundi, sulci), stated_directions=hemisphere.stated_directions())
+        return write_sulci(folder / "sulci.json", sulci, fundi, history)
 
 
 class _CorrectInputs(MeshInputs):
@@ -67,9 +69,11 @@ class CorrectSulci(Step):
         sulci = read_sulci(self.path("sulci"))
         corrections = read_corrections(self.path("corrections"), self.mesh, [sulcus.name for sulcus in sulci])
         fundi, history = read_fundi(self.path("sulci"), self.solver)
+        stated_directions = read_json(self.path("sulci")).get("stated_directions")
         with about(self.inputs.corrections):
-            sulci = correct_sulci(fundi, sulci, corrections)
-        return write_sulci(folder / "sulci.json", sulci, fundi, history._replace(applied=corrections.rows()))
+            sulci = correct_sulci(fundi, sulci, corrections, stated_directions, self.warn)
+        history = history._replace(applied=corrections.rows(), stated_directions=stated_directions)
+        return write_sulci(folder / "sulci.json", sulci, fundi, history)
 
 
 def read_true_curves(path: Path, mesh: InputMesh) -> list[tuple[str, Ints]]:
@@ -80,4 +84,5 @@ def read_true_curves(path: Path, mesh: InputMesh) -> list[tuple[str, Ints]]:
     sulci = hemisphere.sulci()
     corrections = read_corrections(path, mesh, [sulcus.name for sulcus in sulci])
     with about(path):
-        return [(sulcus.name, sulcus.vertices) for sulcus in correct_sulci(hemisphere.fundi, sulci, corrections)]
+        sulci = correct_sulci(hemisphere.fundi, sulci, corrections, hemisphere.stated_directions())
+    return [(sulcus.name, sulcus.vertices) for sulcus in sulci]

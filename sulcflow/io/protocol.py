@@ -62,6 +62,6 @@ def _names(value: Any) -> tuple[str, ...]:
 @cache
 def read_nomenclature() -> Nomenclature:
     return tuple(
-        Name(name, **entry | {key: tuple(entry.get(key, ())) for key in ("destrieux", "within")})
+        Name(name, **entry | {key: tuple(entry.get(key, ())) for key in ("direction", "destrieux", "within")})
         for name, entry in read_toml(NOMENCLATURE)["sulci"].items()
     )

@@ -1,6 +1,6 @@
 """Measure each named sulcus on its own fold."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -8,19 +8,20 @@ import networkx as nx
 import numpy as np
 from scipy.spatial import KDTree
 
-from sulcflow.arrays import Floats, Ints, dot, mask_of
+from sulcflow.arrays import Floats, Ints, mask_of
 from sulcflow.measures.anatomy import NO_PIAL, Anatomy, Missing, Row
 from sulcflow.measures.definitions import SULCI
 from sulcflow.measures.width import Gaps, measure_gaps
 from sulcflow.mesh.chains import CURVE_POINTS, arc_length, length_of, resample, smooth_points
 from sulcflow.space.grid import STANDARD_AREA_MM2
+from sulcflow.sulci.banks import first_and_second_bank
+from sulcflow.sulci.nomenclature import Name, Nomenclature
 from sulcflow.sulci.tracing import ABSENT, Sulcus
 
 _BRANCH_REACH_MM, _LEAST_BRANCH_DEPTH_MM = 10.0, 4.0  # a side branch gets this far aside while it is this deep
 _LEAST_COVERAGE = 0.1  # of the banks, below which a width would describe only a corner of the fold
 _PROFILE_WINDOW_MM = 2.5  # to either side of a point of the width's profile
 _PIT_REACH_MM = 5.0  # from a pit that lies on a buried gyrus to the banks that it belongs to
-_BANK_AXES = {"anterior": (0, 1, 0), "superior": (0, 0, 1), "lateral": (-1, 0, 0)}
 
 
 class _Samples(NamedTuple):
@@ -32,10 +33,11 @@ class _Samples(NamedTuple):
 
 
 def measure_sulci(
-    anatomy: Anatomy, sulci: Sequence[Sulcus], first_banks: Mapping[str, str] | None = None
+    anatomy: Anatomy, sulci: Sequence[Sulcus], nomenclature: Nomenclature = ()
 ) -> tuple[list[Row], list[Row]]:
-    """A row for each sulcus, and one for each point of its profile. ``first_banks`` are directions, by name."""
+    """A row for each sulcus, and one for each point of its profile. The ``nomenclature`` tells the banks apart."""
     pits, samples = sulci_of_pits(anatomy, sulci), _sample_widths(anatomy, sulci)
+    entries = {entry.name: entry for entry in nomenclature}
     rows, profiles = [], []
     for index, sulcus in enumerate(sulci):
         profile = _profile(anatomy, sulcus, samples.get(index))
@@ -46,7 +48,7 @@ def measure_sulci(
             row["present"] = 0
         if not sulcus.missing:
             row |= _size(anatomy, sulcus, profile) | _width(samples.get(index))
-            row |= _thickness(anatomy, sulcus, (first_banks or {}).get(sulcus.name))
+            row |= _thickness(anatomy, sulcus, entries.get(sulcus.name))
             row["interruptions"] = len(sulcus.interruptions)
             row["branches"] = count_side_branches(anatomy, sulcus)
             row["pits"] = int(np.sum(pits == index))
@@ -129,7 +131,7 @@ def _width(samples: _Samples | None) -> Row:
     }
 
 
-def _thickness(anatomy: Anatomy, sulcus: Sulcus, first_bank: str | None) -> Row:
+def _thickness(anatomy: Anatomy, sulcus: Sulcus, entry: Name | None) -> Row:
     white, size = anatomy.white, anatomy.white.n_vertices
     fundus = mask_of(np.concatenate([np.empty(0, int), *sulcus.fundi]), size)
     row: Row = {
@@ -137,14 +139,9 @@ def _thickness(anatomy: Anatomy, sulcus: Sulcus, first_bank: str | None) -> Row:
         "fundus_thickness_mm": anatomy.mean_thickness(fundus),
     }
     columns = ("first_bank_thickness_mm", "second_bank_thickness_mm")
-    if first_bank is None or anatomy.pose is None or not len(sulcus.banks):
+    if entry is None or anatomy.pose is None or not len(sulcus.banks):
         return row | dict.fromkeys(columns, Missing("its banks cannot be told apart"))
-    place = KDTree(sulcus.points).query(white.vertices[sulcus.banks])[1]
-    leftward = np.cross(white.normals[sulcus.vertices], np.gradient(sulcus.points, axis=0))
-    offsets = white.vertices[sulcus.banks] - sulcus.points[place]
-    side = np.sign(dot(offsets, leftward[place])) * ~fundus[sulcus.banks]
-    side *= np.sign(leftward.sum(0) @ anatomy.pose @ _BANK_AXES[first_bank])
-    banks = (mask_of(sulcus.banks[side == sign], size) for sign in (1, -1))
+    banks = (mask_of(bank, size) for bank in first_and_second_bank(white, sulcus, entry, anatomy.pose))
     return row | {column: anatomy.mean_thickness(bank) for column, bank in zip(columns, banks, strict=True)}
 
 

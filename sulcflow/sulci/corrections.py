@@ -1,15 +1,17 @@
 """Apply a user's corrections: the names of folds, and the ends and way points of main lines."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from sulcflow.arrays import Ints, mask_of
+from sulcflow.arrays import Floats, Ints, mask_of
 from sulcflow.errors import InputError
 from sulcflow.mesh.chains import join
 from sulcflow.sulci.fundi import Fundi
+from sulcflow.sulci.line_ends import read_stops
+from sulcflow.sulci.orientation import orient
 from sulcflow.sulci.protocol import fundus_speed
 from sulcflow.sulci.tracing import ABSENT, Sulcus, assemble, chains_of, names_of_pieces
 
@@ -41,6 +43,7 @@ class History(NamedTuple):
 
     detected: Ints  # the name of each piece before any correction
     applied: Sequence[tuple[str, str, int]] = ()
+    stated_directions: Mapping[str, Floats] | None = None  # for `correct_sulci`
 
 
 def list_folds(fundi: Fundi, names: Ints) -> list[tuple[int, Ints]]:
@@ -55,8 +58,19 @@ def list_folds(fundi: Fundi, names: Ints) -> list[tuple[int, Ints]]:
     return folds
 
 
-def correct_sulci(fundi: Fundi, sulci: Sequence[Sulcus], corrections: Corrections) -> list[Sulcus]:
-    """Folds are renamed first. The sulci that nothing touches stay as they are."""
+def correct_sulci(
+    fundi: Fundi,
+    sulci: Sequence[Sulcus],
+    corrections: Corrections,
+    stated_directions: Mapping[str, Floats] | None = None,
+    warn: Callable[[str], None] = lambda message: None,
+) -> list[Sulcus]:
+    """Folds are renamed first. The sulci that nothing touches stay as they are.
+
+    A corrected line runs the usual way, whichever end was called its start. ``stated_directions`` say how each line
+    ran when an earlier release saved the corrections; by default, as it does now.
+    """
+    vertices = fundi.solver.surface.vertices
     before, known = names_of_pieces(fundi, sulci), [sulcus.name for sulcus in sulci]
     names, folds = before.copy(), [chain for _, chain in list_folds(fundi, before)]
     for vertex, name in corrections.renamed:
@@ -72,7 +86,16 @@ def correct_sulci(fundi: Fundi, sulci: Sequence[Sulcus], corrections: Correction
     for name, stops in corrections.stops.items():
         index = known.index(name)
         old = rebuild(index).vertices if np.any((names == index) != (before == index)) else sulci[index].vertices
-        lines[index] = _trace(fundi, name, old, stops)
+        if not len(old) and not (len(stops["start"]) and len(stops["end"])):
+            raise _needs_ends(name)
+        direction = sulci[index].direction
+        reading = read_stops(old, stops, vertices, (stated_directions or {}).get(name, direction))
+        if reading.is_guess:
+            warn(
+                f"The correction of {name} can be read in two ways, since earlier releases ran this line the other "
+                "way round. Check the line, and give both its start and its end."
+            )
+        lines[index] = orient(_trace(fundi, name, old, reading.stops), vertices, direction)
         # The fundus that the line has left loses the name, and what it now runs along takes it.
         on_old, on_new = (fundi.over_fundus @ mask_of(line, len(fundi.sulcal)) > 0.5 for line in (old, lines[index]))
         names[(names == index) & on_old & ~on_new] = -1
@@ -93,16 +116,18 @@ def _pieces_along(fundi: Fundi, chain: Ints) -> Ints:
     return np.flatnonzero(fundi.over_fundus @ mask_of(chain, len(fundi.sulcal)) > 0.999)
 
 
-def _trace(fundi: Fundi, name: str, old: Ints, stops: dict[str, Ints]) -> Ints:
-    """Along the fundus from ``start`` over the ``via`` points to ``end``. An end that is not given stays."""
-    start = stops["start"] if len(stops["start"]) else old[:1]
-    end = stops["end"] if len(stops["end"]) else old[-1:]
-    if not len(start) or not len(end) or start[0] == end[0]:
-        raise InputError(f"the correction of {name} needs a start and a different end. Give both.")
+def _needs_ends(name: str) -> InputError:
+    return InputError(f"the correction of {name} needs a start and a different end. Give both.")
+
+
+def _trace(fundi: Fundi, name: str, old: Ints, stops: Ints) -> Ints:
+    """Along the fundus, through the ``stops`` in their order."""
+    if stops[0] == stops[-1]:
+        raise _needs_ends(name)
     # Between the points, the detected course is preferred to a neighbouring fold.
     is_on_course = fundi.solver.march(old, max_distance=_COURSE_MM).order >= 0
     speed = fundus_speed(fundi.curvature) * np.where(is_on_course, 1, 0.5) * np.where(fundi.on_piece >= 0, 1, 0.5)
-    line = join(fundi.solver, np.concatenate([start, stops["via"], end]), speed=speed, domain=fundi.cortex)
+    line = join(fundi.solver, stops, speed=speed, domain=fundi.cortex)
     if len(line) < 2 or not fundi.cortex[line].all():
         raise InputError(f"a point of {name} lies on the medial wall. Move it onto the cortex.")
     return line

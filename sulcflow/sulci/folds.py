@@ -8,7 +8,7 @@ from sulcflow.arrays import Floats, Ints
 from sulcflow.mesh.chains import length_of
 from sulcflow.sulci.fundi import Fundi
 from sulcflow.sulci.nomenclature import Nomenclature
-from sulcflow.sulci.tracing import ABSENT, LEAST_LENGTH_MM, Sulcus, assemble, direction_of
+from sulcflow.sulci.tracing import ABSENT, LEAST_LENGTH_MM, Sulcus, assemble
 
 
 def decide(fundi: Fundi, posterior: Floats) -> Ints:
@@ -20,11 +20,11 @@ def decide(fundi: Fundi, posterior: Floats) -> Ints:
 
 
 def gather_sulci(
-    fundi: Fundi, names: Ints, confidence: Floats, nomenclature: Nomenclature, pose: Floats
+    fundi: Fundi, names: Ints, confidence: Floats, nomenclature: Nomenclature, to_mean_brain: Floats
 ) -> list[Sulcus]:
     sulci = []
     for index, entry in enumerate(nomenclature):
-        sulcus = assemble(fundi, entry.name, np.flatnonzero(names == index), direction_of(entry.runs, pose))
+        sulcus = assemble(fundi, entry.name, np.flatnonzero(names == index), to_mean_brain @ entry.direction)
         if length_of(sulcus.points) < entry.least_mm:
             sulcus = Sulcus(entry.name, missing=ABSENT, direction=sulcus.direction)
         elif not sulcus.missing:

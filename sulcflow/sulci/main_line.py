@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import dijkstra
 from sulcflow.arrays import Floats, Ints, kernel, norm
 from sulcflow.mesh.chains import tighten
 from sulcflow.sulci.fundi import Fundi
+from sulcflow.sulci.orientation import orient
 
 _BRIDGE_REACH_MM = 22.0  # from a fundus; the way over a gyrus, from fundus to fundus, is up to twice that
 # The cost of a mm off the sulcus's own fundus, in mm along it.
@@ -45,8 +46,7 @@ def main_line(fundi: Fundi, chains: Sequence[Ints], direction: Floats) -> Ints:
     path = [ends[last]]
     while path[-1] != ends[first]:
         path.append(parents[first, path[-1]])
-    chain = tighten(surface, near[path])
-    return chain if (surface.vertices[chain[-1]] - surface.vertices[chain[0]]) @ direction >= 0 else chain[::-1]
+    return orient(tighten(surface, near[path]), surface.vertices, direction)
 
 
 @kernel
