@@ -8,6 +8,7 @@ from sulcflow.errors import InputError
 from sulcflow.interfaces.base import Inputs, MeshInputs, ModelInputs, Step, existing, text
 from sulcflow.io.archive import save_record
 from sulcflow.io.fsaverage import read_fsaverage
+from sulcflow.io.mesh_formats import SCANNER
 from sulcflow.space.description import Description, describe
 from sulcflow.space.fsaverage import register_to_fsaverage
 from sulcflow.space.registration import POOR_DISTANCE_MM, POOR_FIT, Alignment, align
@@ -46,7 +47,9 @@ class RegisterToTemplate(Step):
         if not self.has("description"):
             return None
         alignment = align(self.record("description", Description), self.model.template, side=self.side)
-        alignment.require_side(self.side)
+        # Surfaces from a label volume are in scanner RAS, and their commands do not take --mirrored.
+        is_in_scanner = self.has("mesh") and self.mesh.frame == SCANNER
+        alignment.require_side(self.side, may_be_left_handed=not is_in_scanner)
         if not alignment.fits_well:
             self.warn(
                 f"The shape fits the template badly: its folding correlates at {alignment.fit:.2f} (under "

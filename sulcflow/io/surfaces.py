@@ -120,14 +120,19 @@ def read_pial(path: Path, white: InputMesh) -> Surface:
         with about(path):
             pial = canonical(repair(vertices, stored.faces).surface)[0]
         below = KDTree(surface.vertices).query(pial.vertices)[1]
-    offsets, normals = pial.vertices - surface.vertices[below], surface.normals[below]
-    rise, gap = dot(offsets, normals), np.median(norm(offsets))
-    # A shifted surface lies high above the side that faces the shift, and low above the other.
-    shift = norm(np.linalg.lstsq(np.column_stack([normals, np.ones(len(rise))]), rise)[0][:3])
-    is_outside = 0.3 * gap < np.median(rise) <= gap <= _THICKEST_MM and np.mean(rise < -0.3) <= _MOST_INSIDE
-    if not is_outside or (surface.is_closed and shift > _MOST_SHIFT_MM):
+    if not lies_just_outside(surface, pial.vertices, below):
         raise InputError(
             f"{path}: it does not lie just outside the white surface. "
             "Pass the matching pial surface, in the same frame."
         )
     return pial
+
+
+def lies_just_outside(white: Surface, points: Floats, below: Ints) -> bool:
+    """Whether points can be the pial surface of a white one. ``below`` gives the white vertex under each."""
+    offsets, normals = points - white.vertices[below], white.normals[below]
+    rise, gap = dot(offsets, normals), np.median(norm(offsets))
+    # A shifted surface lies high above the side that faces the shift, and low above the other.
+    shift = norm(np.linalg.lstsq(np.column_stack([normals, np.ones(len(rise))]), rise)[0][:3])
+    is_outside = 0.3 * gap < np.median(rise) <= gap <= _THICKEST_MM and np.mean(rise < -0.3) <= _MOST_INSIDE
+    return bool(is_outside and not (white.is_closed and shift > _MOST_SHIFT_MM))

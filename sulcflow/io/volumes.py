@@ -16,6 +16,8 @@ from sulcflow.io.headers import MAX_VOXELS, require_within
 GREY_MATTER = {"L": 3, "R": 42}  # in FreeSurfer's ribbon
 _MM_PER_UNIT = {"meter": 1000.0, "micron": 0.001}
 _SCAN_VALUES = 60
+_FLOAT_ERROR = 0.01
+_SCALING_ERROR = 0.25  # labels up to 15,000 that were scaled to fill 16 bits come back within 0.12
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,18 +51,22 @@ def read_volume_data(path: Path) -> tuple[Floats, Floats]:
         return np.asanyarray(image.dataobj), np.diag([_MM_PER_UNIT.get(unit, 1.0)] * 3 + [1]) @ image.affine
 
 
-def read_segmentation(path: Path) -> Segmentation:
-    """A mask or label volume. Time series, probability maps and scans are refused."""
+def read_segmentation(path: Path, *, step: int = 1) -> Segmentation:
+    """A mask or label volume, or its every ``step``-th voxel. Time series, probability maps and scans are refused."""
     data, affine = read_volume_data(path)
     if data.ndim < 3 or math.prod(data.shape[3:]) > 1:
         kind = "a time series" if data.ndim > 3 else "not a volume"
         raise InputError(f"{path}: with shape {data.shape} this is {kind}. Pass one 3D mask or label volume.")
-    data = np.nan_to_num(data.reshape(data.shape[:3]))
+    data = np.nan_to_num(data.reshape(data.shape[:3])[::step, ::step, ::step])
     labels = np.rint(data).astype(np.int32)
-    if np.abs(data - labels).max() > 0.01 or _looks_like_a_scan(labels):
-        raise InputError(f"{path}: this holds intensities, not labels. Segment or threshold it first.")
-    volume = Segmentation(labels, Grid(labels.shape, affine))
-    axes = affine[:3, :3] / np.maximum(volume.grid.spacing, 1e-12)
+    # In a thinned volume, even labels differ from their neighbours.
+    if not _are_whole_numbers(data, labels) or (step == 1 and _looks_like_a_scan(labels)):
+        raise InputError(
+            f"{path}: this holds intensities or interpolated labels, not labels. Segment or threshold it first, "
+            "or resample the original labels by nearest neighbour and store them as integers without scaling."
+        )
+    volume = Segmentation(labels, Grid(labels.shape, affine @ np.diag([step, step, step, 1])))
+    axes = volume.grid.affine[:3, :3] / np.maximum(volume.grid.spacing, 1e-12)
     if not np.allclose(axes.T @ axes, np.eye(3), atol=0.02):
         raise InputError(f"{path}: its voxel axes are sheared or have no length. Resample it to a rectangular grid.")
     return volume
@@ -84,6 +90,17 @@ def write_volume(path: Path, data: Values, affine: Floats) -> Path:
     image.header.set_xyzt_units("mm")
     image.to_filename(path)
     return path
+
+
+def _are_whole_numbers(data: Values, labels: Ints) -> bool:
+    """Scaled storage moves all voxels of a label alike, while interpolation gives each its own value."""
+    error = np.abs(data - labels).max()
+    if error <= _FLOAT_ERROR:
+        return True
+    if error > _SCALING_ERROR:
+        return False
+    values = np.unique(data)
+    return len(np.unique(np.rint(values))) == len(values)
 
 
 def _looks_like_a_scan(labels: Ints) -> bool:

@@ -15,5 +15,8 @@ def parcels_at_vertices(white: Surface, labels: Ints, is_cortex: Mask, affine: F
     """The number of the nearest cortical voxel; 0 where there is none. ``affine`` leads to the mesh's coordinates."""
     tree = KDTree(apply_affine(affine, np.argwhere(is_cortex)), balanced_tree=False)
     reach = max(_REACH_MM, np.linalg.norm(affine[:3, :3], axis=0).max())
-    nearest = tree.query(white.vertices + _PROBE_MM * white.normals, distance_upper_bound=reach)[1]
-    return np.append(labels[is_cortex], 0)[nearest]
+    distances, nearest = tree.query(white.vertices + _PROBE_MM * white.normals, distance_upper_bound=reach)
+    is_reached = np.isfinite(distances)
+    parcels = np.zeros(white.n_vertices, dtype=labels.dtype)
+    parcels[is_reached] = labels[is_cortex][nearest[is_reached]]
+    return parcels

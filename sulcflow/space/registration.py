@@ -106,14 +106,20 @@ class Alignment:
         """(3, 3) from the mesh's axes to those of a left hemisphere in RAS; for a right one, it mirrors."""
         return description.axes * self.signs
 
-    def require_side(self, stated: str | None) -> None:
-        """Refuse a stated hemisphere that the shape contradicts."""
-        if stated and stated != self.hemisphere and self.fits_well and self.mirror_ratio >= _DECISIVE:
+    def require_side(self, stated: str | None, *, may_be_left_handed: bool = True) -> None:
+        """Refuse a stated hemisphere that the shape contradicts. A mesh in scanner RAS cannot be left-handed."""
+        if not (stated and stated != self.hemisphere and self.fits_well and self.mirror_ratio >= _DECISIVE):
+            return
+        cause = f"this is stated to be hemisphere {stated}, but its shape is that of hemisphere {self.hemisphere}."
+        if may_be_left_handed:
             raise InputError(
-                f"this is stated to be hemisphere {stated}, but its shape is that of hemisphere {self.hemisphere}. "
-                "Either the side is misnamed, or the file's axes are left-handed, as BrainVISA's are. "
+                f"{cause} Either the side is misnamed, or the file's axes are left-handed, as BrainVISA's are. "
                 "Correct the name, or pass --mirrored, and check the scan for a left-right flip."
             )
+        raise InputError(
+            f"{cause} Either its name or its labels give the wrong side, or the scan's header flips left and right. "
+            "Correct the one that is wrong."
+        )
 
 
 @dataclass(frozen=True, eq=False)
