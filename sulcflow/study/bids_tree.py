@@ -4,57 +4,67 @@ import re
 from collections import defaultdict
 from pathlib import Path
 
-from sulcflow.study.scans import ENTITIES, Hemisphere, Identity, Scan, find_beside, parse_name
+from sulcflow.study.bids_sidecars import SCAN_KEYS, entities_of, find_sidecars, is_native
+from sulcflow.study.scans import Hemisphere, Identity, Scan, parse_name
 
-_SURFACE = re.compile(
-    r"(?P<start>sub-.+?)_hemi-(?P<side>[LR])(?P<rest>_.+)?_(?P<kind>white|smoothwm)\.surf\.gii(\.gz)?"
-)
-_VOLUME = re.compile(r"(?P<start>sub-.+)_dseg\.(nii|nii\.gz|mgz)")
-_NATIVE_SPACES = ("fsnative", "T1w", "T2w", "anat", "orig", "native")
+_SURFACE = re.compile(r"sub-.+?_hemi-(?P<side>[LR])(_.+)?_(?P<kind>white|smoothwm)\.surf\.gii(\.gz)?")
+_VOLUME = re.compile(r"sub-.+_dseg\.(nii|nii\.gz|mgz)")
 _VOLUME_PREFERENCE = ("ribbon", "aparcaseg", "aseg", "synthseg")  # sMRIPrep's plain dseg has three tissues, no sides
 
 
 def bids_scans(place: Path) -> list[Scan]:
     """Resampled copies are passed over. Two files that claim the same hemisphere fail their scan alone."""
-    surfaces: dict[tuple[Path, Identity], dict[str, list[re.Match[str]]]] = defaultdict(lambda: defaultdict(list))
-    volumes: dict[tuple[Path, Identity], list[Path]] = defaultdict(list)
+    folders: dict[Path, list[Path]] = defaultdict(list)
     for path in sorted([*place.glob("sub-*/anat/sub-*"), *place.glob("sub-*/ses-*/anat/sub-*")]):
+        folders[path.parent].append(path)
+    return [scan for folder, files in folders.items() for scan in _folder_scans(folder, files)]
+
+
+def is_named_for_sides(volume: Path) -> bool:
+    """Whether a BIDS volume's name promises a numbering that tells the hemispheres apart."""
+    return _volume_rank(volume) < len(_VOLUME_PREFERENCE)
+
+
+def _folder_scans(folder: Path, files: list[Path]) -> list[Scan]:
+    surfaces: dict[Identity, dict[str, list[re.Match[str]]]] = defaultdict(lambda: defaultdict(list))
+    volumes: dict[Identity, list[Path]] = defaultdict(list)
+    whites = []
+    for path in files:
         match = _SURFACE.fullmatch(path.name) or _VOLUME.fullmatch(path.name)
-        if not match:
+        if not match or not is_native(entities := entities_of(path.name)):
             continue
-        entities = dict(part.partition("-")[::2] for part in path.name.split("_"))
-        if entities.get("space", "anat") not in _NATIVE_SPACES or "den" in entities:
-            continue
-        name = "_".join(f"{key}-{entities[key]}" for key in ("sub", "ses", *ENTITIES) if key in entities)
+        identity = parse_name("_".join(f"{key}-{entities[key]}" for key in SCAN_KEYS if key in entities))
         if match.re is _SURFACE:
-            surfaces[path.parent, parse_name(name)][match["side"]].append(match)
+            surfaces[identity][match["side"]].append(match)
+            whites.append(path)
         else:
-            volumes[path.parent, parse_name(name)].append(path)
-    return [_scan(*key, surfaces.get(key, {}), volumes.get(key, [])) for key in dict.fromkeys([*surfaces, *volumes])]
+            volumes[identity].append(path)
+
+    scans = []
+    for identity in dict.fromkeys([*surfaces, *volumes]):
+        hemispheres, refusal = [], ""
+        for side, matches in sorted(surfaces[identity].items()):
+            best, *others = sorted(matches, key=_rank)
+            if others and _rank(others[0]) == _rank(best):
+                refusal = f"{folder}: {best[0]} and {others[0][0]} could both be hemisphere {side}. Move one away."
+            # This scan's smoothed copy has the vertices of its white surface, so it claims no files of its own.
+            copies = {other[0] for other in others if other["kind"] != best["kind"]}
+            rivals = [path for path in whites if path.name not in copies]
+            sidecars, warnings = find_sidecars(folder / best[0], rivals, files)
+            hemispheres.append(Hemisphere(white=folder / best[0], side=side, warnings=tuple(warnings), **sidecars))
+        scans.append(_scan(folder, identity, hemispheres, volumes[identity], refusal))
+    return scans
 
 
-def _scan(folder: Path, identity: Identity, surfaces: dict[str, list[re.Match[str]]], volumes: list[Path]) -> Scan:
-    hemispheres, refusal = [], ""
-    for side, matches in sorted(surfaces.items()):
-        best, *others = sorted(matches, key=_rank)
-        if others and _rank(others[0]) == _rank(best):
-            refusal = f"{folder}: {best[0]} and {others[0][0]} could both be hemisphere {side}. Move one away."
-        stem = f"{best['start']}_hemi-{side}{best['rest'] or ''}_"
-        hemispheres.append(
-            Hemisphere(
-                white=folder / best[0],
-                side=side,
-                pial=find_beside(folder, stem + "pial.surf.gii", stem + "pial.surf.gii.gz"),
-                thickness=find_beside(folder, stem + "thickness.shape.gii"),
-                cortex=find_beside(folder, stem + "desc-cortex_mask.label.gii"),
-            )
-        )
+def _scan(folder: Path, identity: Identity, hemispheres: list[Hemisphere], volumes: list[Path], refusal: str) -> Scan:
+    ranked = tuple(sorted(volumes, key=_volume_rank))
     return Scan(
         name=identity.prefix,
         **identity._asdict(),
         folder=folder,
         hemispheres=tuple(hemispheres),
-        label_volume=min(volumes, key=_volume_rank, default=None),
+        label_volume=next(iter(ranked), None),
+        label_volumes=ranked,
         warnings=(f"Only hemisphere {hemispheres[0].side} has a white surface.",) if len(hemispheres) == 1 else (),
         refusal=refusal,
     )

@@ -31,6 +31,8 @@ _LABEL_VOLUMES = (
     "aseg.auto_noCCseg.mgz",
     "synthseg.mgz",
     "synthseg.rca.mgz",
+    "aparc.a2009s+aseg.mgz",
+    "wmparc.mgz",
 )
 _STUB_BYTES = 65_536  # no mesh of a hemisphere is this small; a link's stand-in may be padded beyond it
 _STUB_STARTS = (b"XSym", b"IntxLNK", b"!<symlink>")
@@ -116,13 +118,15 @@ def _scan(folder: Path, name: str, base: str) -> Scan:
         )
     if find_beside(folder / "scripts", *_RUNNING_MARKS):
         warnings.append("recon-all has failed or is still running, so these surfaces may not be final.")
+    volumes = tuple(filter(None, (find_beside(folder / "mri", own) for own in _LABEL_VOLUMES)))
     return Scan(
         name=name,
         **identity._asdict(),
         folder=folder,
         hemispheres=tuple(hemispheres),
         segmentation=ribbon or find_beside(folder / "mri", "aseg.mgz"),
-        label_volume=find_beside(folder / "mri", *_LABEL_VOLUMES),
+        label_volume=next(iter(volumes), None),
+        label_volumes=volumes,
         warnings=tuple(warnings),
     )
 

@@ -4,6 +4,7 @@ import os
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
@@ -38,6 +39,21 @@ class Identity(NamedTuple):
         return "_".join(filter(None, [f"sub-{self.subject}", self.session and f"ses-{self.session}", self.entities]))
 
 
+class _LabelVolume:
+    """A field that holds the path it was given, or else the best of the scan's ``label_volumes``.
+
+    Choosing opens files, so it waits until someone asks. A study that is run from its surfaces never does.
+    """
+
+    def __get__(self, scan: "Scan | None", owner: type) -> Path | None:
+        if scan is None:  # the dataclass asks for the field's default
+            return None
+        return vars(scan)["label_volume"] or scan._volume_choice[0]
+
+    def __set__(self, scan: "Scan", path: Path | None) -> None:
+        vars(scan)["label_volume"] = path
+
+
 @dataclass(frozen=True, kw_only=True)
 class Scan:
     """One subject at one session, or one of several runs or acquisitions there."""
@@ -49,7 +65,8 @@ class Scan:
     folder: Path
     hemispheres: tuple[Hemisphere, ...] = ()
     segmentation: Path | None = None  # for the medial workflow
-    label_volume: Path | None = None  # for --from-segmentation
+    label_volume: _LabelVolume = _LabelVolume()  # for --from-segmentation
+    label_volumes: tuple[Path, ...] = ()  # all that it could be, in the order that their names suggest
     warnings: tuple[str, ...] = ()
     refusal: str = ""  # why it cannot be processed
 
@@ -60,6 +77,19 @@ class Scan:
     @property
     def prefix(self) -> str:
         return self.identity.prefix
+
+    @property
+    def volume_warnings(self) -> tuple[str, ...]:
+        """Why ``label_volume`` is not the first of ``label_volumes``."""
+        return self._volume_choice[1]
+
+    @cached_property
+    def _volume_choice(self) -> tuple[Path | None, tuple[str, ...]]:
+        if len(self.label_volumes) < 2:
+            return next(iter(self.label_volumes), None), ()
+        from sulcflow.study.volume_choice import choose_volume  # it needs the heavy libraries
+
+        return choose_volume(self.label_volumes)
 
 
 def bids_label(name: str) -> str:
