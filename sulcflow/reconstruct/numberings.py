@@ -112,8 +112,8 @@ def recognise_legend(volumes: Mapping[int, float]) -> Legend:
 
 
 def are_tissue_classes(volumes: Mapping[int, float]) -> bool:
-    """Classes count up from 1, so 2 and 3 would pass for FreeSurfer's left hemisphere. That never has much of 1."""
-    return volumes.get(1, 0.0) >= LEAST_TISSUE_MM3 and max(volumes) <= _MOST_TISSUE_CLASSES
+    """Classes count up from 1, so 2 and 3 would pass for FreeSurfer's left hemisphere. That makes no use of 1."""
+    return 1 in volumes and max(volumes) <= _MOST_TISSUE_CLASSES
 
 
 def own_legend(tissues: Numbering, listed: Collection[int], volumes: Mapping[int, float]) -> Legend:

@@ -60,7 +60,8 @@ def _judge(path: Path) -> tuple[Fitness, str]:
     """A glance only. The chosen volume is inspected in full before it is reconstructed."""
     try:
         volume = read_segmentation(path, step=_STEP)
-        is_misplaced = bool(space_warnings(path))
+        # An MGZ states no space, and its header costs as much to read as its voxels.
+        is_misplaced = path.suffix != ".mgz" and bool(space_warnings(path))
     except InputError:
         return Fitness.USELESS, "cannot be read as a label volume"
     volumes = label_volumes(volume.labels, volume.grid.affine)
