@@ -215,7 +215,10 @@ class ScoreQuality(Export):
         row |= zip(("euler_number", "components", "holes", "handles"), self.mesh.topology, strict=True)
         row |= dict.fromkeys(("corrected_handles", "corrected_volume_mm3"), Missing("the input does not tell"))
         if self.has("reconstruction"):
-            row |= read_json(self.path("reconstruction") / "white.json")["Topology"]
+            sidecar = read_json(self.path("reconstruction") / "white.json")
+            row |= sidecar["Topology"]
+            # ReconstructSurfaces lies outside this workflow, so Publish does not gather its warnings.
+            self.warn(*sidecar.get("Warnings", ()))
         elif self.has("uncorrected"):
             row["corrected_handles"] = count_handles(read_mesh(self.path("uncorrected")).faces)
         if labeling:

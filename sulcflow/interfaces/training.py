@@ -17,6 +17,7 @@ from sulcflow.interfaces.sulci import read_true_curves
 from sulcflow.io.archive import load_record, save_record
 from sulcflow.io.files import write_json
 from sulcflow.io.manifest import DEFAULT_PROTOCOL, FOLDS_PART
+from sulcflow.io.mesh_formats import SCANNER
 from sulcflow.io.models import write_model
 from sulcflow.io.protocol import protocol_content, read_nomenclature, read_protocol
 from sulcflow.io.surfaces import InputMesh
@@ -93,9 +94,9 @@ class LearnTemplate(Step):
             labels = renumber(labels[mesh.to_input], names, regions)
             examples.append(Labelled(mesh.surface, descriptions[index], labels, inputs.sides[index], subjects[index]))
         template, alignments = learn_template(examples, self.records("unlabelled", Description))
-        for path, side, alignment in zip(inputs.annotations, inputs.sides, alignments, strict=True):
+        for path, side, mesh, alignment in zip(inputs.annotations, inputs.sides, meshes, alignments, strict=True):
             with about(path):
-                alignment.require_side(side)
+                alignment.require_side(side, may_be_left_handed=mesh.frame != SCANNER)
             if not alignment.fits_well:
                 self.warn(f"{'/'.join(Path(path).parts[-3:])} belongs to a shape that is unlike the others.")
         return {

@@ -80,7 +80,7 @@ def plan_volume(path: Path, out: Path, settings: Settings, labels: Sequence[int]
 
 
 def _scan_jobs(scan: Scan, out: Path, settings: Settings) -> Iterator[Job]:
-    warnings = () if settings.from_segmentation else scan.warnings
+    warnings = scan.volume_warnings if settings.from_segmentation else scan.warnings
     on_surfaces = bool(set(settings.workflows) - {"medial"})
 
     def job(source: Hemisphere | Volume | Segmented, side: str | None, refusal: str = "") -> Job:
@@ -113,7 +113,7 @@ def _scan_jobs(scan: Scan, out: Path, settings: Settings) -> Iterator[Job]:
     elif scan.hemispheres:
         yield from (_with_user_files(job(hemisphere, hemisphere.side), scan.folder) for hemisphere in scan.hemispheres)
     else:
-        other_way = " Or pass --from-segmentation." * bool(scan.label_volume)
+        other_way = " Or pass --from-segmentation." * bool(scan.label_volumes)
         for side, short in SIDES.items():
             white = scan.folder / "surf" / f"{short}.white"
             cause = f"{white}: it is absent or cannot be read. Let recon-all finish, and check the permissions."

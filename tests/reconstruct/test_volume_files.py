@@ -10,6 +10,8 @@ from shapes import fsaverage
 
 from sulcflow.errors import InputError
 from sulcflow.interfaces import reconstruct as steps
+from sulcflow.interfaces.measures import ScoreQuality
+from sulcflow.interfaces.mesh import LoadSurface
 from sulcflow.io.text import read_json
 from sulcflow.io.volume_spaces import space_warnings
 from sulcflow.io.volumes import read_segmentation
@@ -93,3 +95,11 @@ def test_a_mesh_in_scanner_space_is_not_told_to_pass_mirrored(link):
     with pytest.raises(InputError, match="header flips left and right") as error:
         link.alignment.require_side("R", may_be_left_handed=False)
     assert "--" not in str(error.value)
+
+
+def test_the_warnings_reach_a_step_that_is_published(tmp_path, monkeypatch):
+    made = run_step(write_labels(tmp_path / "tpl-a.nii", brain()), monkeypatch, fsaverage("pial_left").vertices)
+    mesh = LoadSurface(in_file=made.white).run(cwd=str(tmp_path)).outputs.out_file
+    (tmp_path / "score").mkdir()
+    scored = ScoreQuality(mesh=mesh, reconstruction=made.results).run(cwd=str(tmp_path / "score"))
+    assert scored.outputs.warnings == made.warnings
