@@ -81,7 +81,9 @@ def _why_stale(result: Finished, record: dict[str, Any], scan: Scan) -> str:
     recorded = [(Path(source["Path"]), source["SHA256"]) for source in provenance["SourceFiles"]]
     files = next((own for own in scan.hemispheres if own.side == result.key.side), None)
     is_segmented = provenance["Parameters"].get("surfaces") == "segmentation"
-    main = scan.label_volume if is_segmented else files and files.white
+    main = files.white if files else None
+    if is_segmented:  # choosing among volumes opens them, which thousands of subjects have no time for
+        main = recorded[0][0] if recorded[0][0] in scan.label_volumes else scan.label_volume
     if not main:
         return f"Its {'segmentation' if is_segmented else 'white surface'} has gone. Restore it, or remove the results."
     beside = [files.pial, files.thickness, files.cortex, files.ribbon] if files and not is_segmented else []

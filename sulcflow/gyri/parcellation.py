@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sulcflow.arguments import one_or_many
 from sulcflow.arrays import Ints, Mask
 from sulcflow.errors import unknown_name
 from sulcflow.mesh.geodesics import UNLABELLED, FastMarching
@@ -40,6 +41,11 @@ class Gyrus:
     bounds: tuple[tuple[Side, ...], ...]
     lobe: str = ""
     regions: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        bounds = tuple(tuple(map(one_or_many, sides)) for sides in self.bounds)
+        object.__setattr__(self, "bounds", bounds)
+        object.__setattr__(self, "regions", one_or_many(self.regions))
 
     @property
     def sulci(self) -> set[str]:
@@ -123,7 +129,7 @@ def parcellate(
     >>> parcellate(FastMarching(ball), poles, [Gyrus("belt", ((("north",), ("south",)),))]).missing
     ('',)
     """
-    surface = solver.surface
+    surface, gyri = solver.surface, one_or_many(gyri)
     cortex = np.ones(surface.n_vertices, dtype=bool) if cortex is None else cortex
     lines = {MEDIAL_WALL: np.flatnonzero(boundary(surface, cortex)), **sulci}
     used = sorted(set().union(*(gyrus.sulci for gyrus in gyri)))

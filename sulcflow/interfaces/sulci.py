@@ -18,7 +18,6 @@ from sulcflow.interfaces.base import (
 from sulcflow.io.curves import read_fundi, read_sulci, read_vertex_lines, write_sulci
 from sulcflow.io.definitions import read_corrections
 from sulcflow.io.surfaces import InputMesh
-from sulcflow.io.text import read_json
 from sulcflow.space.description import Description
 from sulcflow.space.registration import Alignment
 from sulcflow.sulci.corrections import History, correct_sulci
@@ -69,10 +68,9 @@ class CorrectSulci(Step):
         sulci = read_sulci(self.path("sulci"))
         corrections = read_corrections(self.path("corrections"), self.mesh, [sulcus.name for sulcus in sulci])
         fundi, history = read_fundi(self.path("sulci"), self.solver)
-        stated_directions = read_json(self.path("sulci")).get("stated_directions")
         with about(self.inputs.corrections):
-            sulci = correct_sulci(fundi, sulci, corrections, stated_directions, self.warn)
-        history = history._replace(applied=corrections.rows(), stated_directions=stated_directions)
+            sulci = correct_sulci(fundi, sulci, corrections, history.stated_directions, self.warn)
+        history = history._replace(applied=corrections.rows())
         return write_sulci(folder / "sulci.json", sulci, fundi, history)
 
 

@@ -37,15 +37,20 @@ def _label_points(label: Label, mesh: InputMesh) -> Floats:
         return apply_affine(np.linalg.solve(mesh.to_scanner, to_scanner), label.points)
     # Nothing relates the two frames, so only the shape can be compared.
     points = mesh.flip(label.points)
-    return points + np.median(mesh.surface.vertices[mesh.from_input[label.vertices]] - points, axis=0)
+    is_kept = mesh.from_input[label.vertices] >= 0
+    offsets = mesh.surface.vertices[mesh.from_input[label.vertices[is_kept]]] - points[is_kept]
+    return points + np.median(offsets, axis=0) if is_kept.any() else points
 
 
 def require_on_vertices(path: Path, mesh: InputMesh, vertices: Ints, points: Floats) -> None:
     """``points``, in the surface's coordinates, must lie at the file's ``vertices``. Zeros say nothing."""
     if len(points) != len(vertices) or not points.any():
         return
-    surface, own = mesh.surface, mesh.from_input[vertices]
-    offsets = points - surface.vertices[own]
+    is_kept = mesh.from_input[vertices] >= 0  # cleaning drops the vertices that are in no triangle
+    if not is_kept.any():
+        return
+    surface, own = mesh.surface, mesh.from_input[vertices[is_kept]]
+    offsets = points[is_kept] - surface.vertices[own]
     rise = dot(offsets, surface.normals[own])
     slide = norm(offsets - rise[:, None] * surface.normals[own])
     if not (np.median(slide) <= _MOST_SLIDE_MM and np.median(np.abs(rise)) <= _MOST_RISE_MM):

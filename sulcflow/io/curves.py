@@ -88,7 +88,7 @@ def read_fundi(path: Path, solver: FastMarching) -> tuple[Fundi, History]:
         name: np.frombuffer(zlib.decompress(b64decode(content[name])), kind) for name, kind in _FUNDI_ARRAYS.items()
     }
     fundi = Fundi(solver, pieces=tuple(map(np.array, content["pieces"])), **arrays)
-    return fundi, History(np.array(content["detected"], dtype=int), content["applied"])
+    return fundi, History(np.array(content["detected"], dtype=int), content["applied"], content["stated_directions"])
 
 
 def _pack(values: Values) -> str:

@@ -15,6 +15,7 @@ from sulcflow.io.vertex_data import UNKNOWN
 from sulcflow.sulci.corrections import FOLD, UNNAMED, Corrections
 
 _ROLES = ("start", "via", "end")
+_CORRECTIONS_VERSION = 2
 _FARTHEST_POINT_MM = 10.0
 
 
@@ -53,10 +54,11 @@ def read_corrections(path: Path, mesh: InputMesh, sulci: Collection[str] | None)
     The role ``fold`` gives the fold at that point the name in ``sulcus``, or none if that is ``unnamed``.
     """
     renamed, found = [], dict[str, dict[str, list[int]]]()
+    of_version_1 = set()
     for line, row, _ in read_user_table(path, ("sulcus", "name")):
         with about(f"{path}: line {line}"):
             cells = {normal_name(column): cell for column, cell in row.items()}
-            require_table_version(cells)
+            version = require_table_version(cells, _CORRECTIONS_VERSION)
             digest = cells.get("mesh", "").lower().removeprefix("mesh-")
             if not is_missing(digest) and not mesh.digest.startswith(digest):
                 raise InputError(
@@ -70,12 +72,15 @@ def read_corrections(path: Path, mesh: InputMesh, sulci: Collection[str] | None)
                 is_unnamed = cells["sulcus"].lower() == UNNAMED
                 renamed.append((_vertex(cells, mesh), "" if is_unnamed else _match(cells["sulcus"], sulci, wall=False)))
                 continue
-            stops = found.setdefault(_match(cells["sulcus"], sulci, wall=False), {name: [] for name in _ROLES})[role]
+            sulcus = _match(cells["sulcus"], sulci, wall=False)
+            if version == 1:
+                of_version_1.add(sulcus)
+            stops = found.setdefault(sulcus, {name: [] for name in _ROLES})[role]
             if stops and role != "via":
                 raise InputError(f"{cells['sulcus']} has a second {role}. Make it a via point.")
             stops.append(_vertex(cells, mesh))
     lines = {name: {role: np.array(stops, dtype=int) for role, stops in roles.items()} for name, roles in found.items()}
-    return Corrections(renamed, lines)
+    return Corrections(renamed, lines, frozenset(lines.keys() - of_version_1))
 
 
 def _match(name: str, sulci: Collection[str] | None, *, wall: bool = True) -> str:

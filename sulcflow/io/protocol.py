@@ -5,6 +5,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from sulcflow.arguments import one_or_many
 from sulcflow.errors import InputError, about, unknown_name
 from sulcflow.io.manifest import NOMENCLATURE
 from sulcflow.io.text import read_toml, require_version
@@ -54,9 +55,9 @@ def _definition(name: str, entry: Any) -> Definition:
 
 
 def _names(value: Any) -> tuple[str, ...]:
-    if not isinstance(value, list) or not all(isinstance(name, str) for name in value):
+    if not isinstance(value, str | list) or not all(isinstance(name, str) for name in value):
         raise TypeError(value)
-    return tuple(value)
+    return one_or_many(value)
 
 
 @cache

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from sulcflow.errors import InputError
 from sulcflow.io.files import atomic
-from sulcflow.io.numbers import is_missing, is_number, readings, small_number
+from sulcflow.io.numbers import is_missing, is_number, readings, whole_number
 from sulcflow.io.text import read_text
 
 MISSING = "n/a"
@@ -75,11 +75,13 @@ def _split(text: str, separator: str) -> list[tuple[int, list[str]]]:
     return read(quoting=csv.QUOTE_NONE) if has_plain_quotes else read()
 
 
-def require_table_version(cells: Mapping[str, str]) -> None:
-    """Of a row that one of our pages saved. One that a user typed need not have the column."""
-    version = cells.get("format_version", "")
-    if not is_missing(version) and small_number(version) != 1:
-        raise InputError(f"its format_version is {version}, and this release reads 1. Upgrade sulcflow.")
+def require_table_version(cells: Mapping[str, str], known: int = 1) -> int:
+    """That of a row which one of our pages saved. One that a user typed need not have the column, and then it is 1."""
+    cell = cells.get("format_version", "")
+    version = 1 if is_missing(cell) else whole_number(cell)
+    if version is None or not 1 <= version <= known:
+        raise InputError(f"its format_version is {cell}, and this release reads up to {known}. Upgrade sulcflow.")
+    return version
 
 
 def read_table(path: Path) -> list[dict[str, str]]:

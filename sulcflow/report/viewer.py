@@ -100,8 +100,14 @@ def describe_folds(light: LightMesh, mesh: InputMesh, fundi: Fundi, history: His
             for chain, middle in zip(folds, middles, strict=True)
         ],
         "applied": [
-            {"sulcus": name, "role": role, "vertex": int(mesh.to_input[vertex]), "at": int(light.cluster[vertex])}
-            for name, role, vertex in history.applied
+            {
+                "sulcus": name,
+                "role": role,
+                "vertex": int(mesh.to_input[vertex]),
+                "at": int(light.cluster[vertex]),
+                "version": version,
+            }
+            for name, role, vertex, version in history.applied
         ],
     }
 

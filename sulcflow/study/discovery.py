@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from sulcflow.arguments import absolute_path, one_or_many
 from sulcflow.errors import InputError, unknown_name
 from sulcflow.study.bids_tree import bids_scans, is_named_for_sides
 from sulcflow.study.freesurfer_tree import freesurfer_scans
@@ -36,8 +37,8 @@ def find_scans(
     root: Path,
     *,
     subjects_dir: Path | None = None,
-    participants: Sequence[str] = (),
-    sessions: Sequence[str] = (),
+    participants: str | Sequence[str] = (),
+    sessions: str | Sequence[str] = (),
     from_segmentation: bool = False,
 ) -> list[Scan]:
     """List the scans of a study, each person and session once.
@@ -49,7 +50,7 @@ def find_scans(
         pipelines or Clinica.
     subjects_dir : Path, optional
         FreeSurfer's folder, if it is not inside ``root``.
-    participants, sessions : sequence of str
+    participants, sessions : str or sequence of str
         Labels or folder names to keep; by default all.
     from_segmentation : bool
         Look for label volumes, and not for surfaces.
@@ -68,11 +69,13 @@ def find_scans(
     >>> [scan.prefix for scan in find_scans(study)]
     ['sub-01_ses-2']
     """
-    root = Path(root)
+    root = absolute_path(root)
+    subjects_dir = absolute_path(subjects_dir) if subjects_dir else None
+    participants, sessions = one_or_many(participants), one_or_many(sessions)
     for folder in (root, subjects_dir):
-        if folder and not Path(folder).is_dir():
+        if folder and not folder.is_dir():
             raise InputError(f"{folder}: there is no such folder. Check the path.")
-    places = [Path(subjects_dir)] if subjects_dir else _places(root)
+    places = [subjects_dir] if subjects_dir else _places(root)
     wanted = {bids_label(name.removeprefix("sub-")) for name in participants}
     trees = _trees(places, wanted)
     derivatives = [bids_scans(place) for place in places if not is_our_dataset(place)]

@@ -26,23 +26,25 @@ class Corrections:
 
     renamed: list[tuple[int, str]] = field(default_factory=list)  # a point in a fold, and its name; "" for none
     stops: dict[str, dict[str, Ints]] = field(default_factory=dict)  # by sulcus: its start, via and end vertices
+    # The sulci whose points all have format version 2, in which `start` is the end at which the line usually starts.
+    usual_way: frozenset[str] = frozenset()
 
-    def rows(self) -> list[tuple[str, str, int]]:
-        """The sulcus, the role and the vertex of each."""
+    def rows(self) -> list[tuple[str, str, int, int]]:
+        """The sulcus, the role, the vertex and the format version of each."""
         points = [
-            (name, role, int(vertex))
+            (name, role, int(vertex), 2 if name in self.usual_way else 1)
             for name, roles in self.stops.items()
             for role, own in roles.items()
             for vertex in own
         ]
-        return [(name or UNNAMED, FOLD, vertex) for vertex, name in self.renamed] + points
+        return [(name or UNNAMED, FOLD, vertex, 1) for vertex, name in self.renamed] + points
 
 
 class History(NamedTuple):
     """How sulci came about, so that a later table of corrections can hold the earlier ones."""
 
     detected: Ints  # the name of each piece before any correction
-    applied: Sequence[tuple[str, str, int]] = ()
+    applied: Sequence[tuple[str, str, int, int]] = ()
     stated_directions: Mapping[str, Floats] | None = None  # for `correct_sulci`
 
 
@@ -89,7 +91,8 @@ def correct_sulci(
         if not len(old) and not (len(stops["start"]) and len(stops["end"])):
             raise _needs_ends(name)
         direction = sulci[index].direction
-        reading = read_stops(old, stops, vertices, (stated_directions or {}).get(name, direction))
+        stated = direction if name in corrections.usual_way else (stated_directions or {}).get(name, direction)
+        reading = read_stops(old, stops, vertices, stated)
         if reading.is_guess:
             warn(
                 f"The correction of {name} can be read in two ways, since earlier releases ran this line the other "

@@ -1,7 +1,8 @@
 """Which ends of a main line stay, when a correction does not give both.
 
 Tables of corrections outlive releases. Earlier ones let a line run along the axis that the nomenclature states,
-and so reversed some lines that lie across it. On such a line, a table does not say which end ``start`` means.
+and so reversed some lines that lie across it. On such a line, a table of version 1 does not say which end
+``start`` means.
 """
 
 from typing import NamedTuple

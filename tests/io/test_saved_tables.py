@@ -90,6 +90,13 @@ def test_saved_corrections_open_after_a_spreadsheet(tmp_path):
     assert read_corrections(tmp_path / "fix.csv", mesh, ["central"]).stops["central"]["end"].tolist() == [1234]
 
 
+def test_a_sulcus_with_a_point_of_version_1_is_saved_again_as_such(tmp_path):
+    mesh = read_surface(write_mesh(tmp_path / "sheet", sheet()))
+    (tmp_path / "fix.csv").write_text("sulcus,role,vertex,format_version\na,end,1,2\nb,end,2,1\nb,via,3,2\n")
+    saved_again = read_corrections(tmp_path / "fix.csv", mesh, None).rows()
+    assert saved_again == [("a", "end", 1, 2), ("b", "via", 3, 1), ("b", "end", 2, 1)]
+
+
 def test_a_lookup_table_opens_after_a_spreadsheet(tmp_path):
     (tmp_path / "lut.csv").write_text('INDEX,TISSUE,HEMI\n"1,024",Cortex,Left\n5.0,N/A,N/A\n')
     assert read_lut(tmp_path / "lut.csv")[0] == {1024: ("cortex", "L")}

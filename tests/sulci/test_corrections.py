@@ -26,7 +26,7 @@ def sulcus(fundi):
     return assemble(fundi, "s", np.flatnonzero(in_fold), FORWARD)
 
 
-def correct(fundi, sulcus, stated_direction, given):
+def correct(fundi, sulcus, stated_direction, given, usual_way=frozenset()):
     """The y of the corrected line's vertices, and the warnings."""
     surface, warnings = fundi.solver.surface, []
     stops = {
@@ -34,7 +34,7 @@ def correct(fundi, sulcus, stated_direction, given):
         for role in ("start", "via", "end")
     }
     (corrected,) = correct_sulci(
-        fundi, [sulcus], Corrections([], {"s": stops}), {"s": stated_direction}, warnings.append
+        fundi, [sulcus], Corrections([], {"s": stops}, usual_way), {"s": stated_direction}, warnings.append
     )
     return surface.vertices[corrected.vertices, 1], warnings
 
@@ -80,6 +80,12 @@ def test_a_line_that_earlier_releases_reversed(fundi, sulcus, given, ends, warns
     y, warnings = correct(fundi, sulcus, -FORWARD, given)
     assert_runs_between(y, sulcus, ends)
     assert len(warnings) == warns
+
+
+def test_a_point_of_version_2_means_the_line_as_it_runs(fundi, sulcus):
+    y, warnings = correct(fundi, sulcus, -FORWARD, {"end": [5]}, usual_way={"s"})
+    assert_runs_between(y, sulcus, (FIRST, 5))
+    assert not warnings
 
 
 def test_a_missing_sulcus_needs_both_ends(fundi):

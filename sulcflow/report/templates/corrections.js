@@ -7,7 +7,7 @@ class Corrections {
   }
 
   add(change) {
-    this.pending.push(change);
+    this.pending.push({ ...change, version: 2 });
     remember(this.key, this.pending);
   }
 
@@ -31,7 +31,7 @@ class Corrections {
 
   save() {
     const name = `${this.job}_corrections.tsv`;
-    const rows = this.all.map(({ sulcus, role, vertex }) => [sulcus, role, vertex, `mesh-${this.editing.mesh}`, 1]);
+    const rows = this.all.map(({ sulcus, role, vertex, version }) => [sulcus, role, vertex, `mesh-${this.editing.mesh}`, version ?? 1]);
     saveTable(name, [["sulcus", "role", "vertex", "mesh", "format_version"], ...rows]);
     return name;
   }
