@@ -7,6 +7,7 @@ from typing import Any
 
 from sulcflow.errors import InputError
 from sulcflow.execution.runner import Run
+from sulcflow.group import remarks
 from sulcflow.group.fsaverage_maps import write_fsaverage_maps
 from sulcflow.group.network import SCORES, gather_networks
 from sulcflow.group.publishing import check_group_folder, group_folder, group_outputs
@@ -17,16 +18,12 @@ from sulcflow.group.tables import GroupTables, table_definitions
 from sulcflow.io.failures import RECORD
 from sulcflow.io.growing_table import growing_table
 from sulcflow.io.manifest import DEFAULT_MODEL, model_digest
-from sulcflow.io.tables import normal_name
-from sulcflow.measures.quality import LEAST_COHORT
 from sulcflow.report.group import write_group_report
 from sulcflow.study.cohort import Finished, Key, differences, refuse_mixing
 from sulcflow.study.participants import Participants, read_participants
 from sulcflow.study.provenance import describe_provenance
 from sulcflow.study.publishing import read_record
 from sulcflow.study.scans import ENTITIES, Identity, Scan
-
-_MOST_LISTED = 20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,8 +43,8 @@ def run_group(scans: Sequence[Scan], out: Path, run: Run, options: GroupOptions)
     """Write the group's tables, maps and report. Gives the warnings."""
     roster = take_roster(scans, out, is_whole_study=options.is_whole_study)
     if not (results := roster.results):
-        stale = [f" {key.name} is stale: {why}" for key, (state, why) in roster.others.items() if state == "stale"]
-        advice = stale[0] if stale else " Run the participant level first."
+        causes = [f" {key.name} ({state}): {why}" for key, (state, why) in roster.others.items() if state != "missing"]
+        advice = causes[0] if causes else " Run the participant level first."
         raise InputError(f"{out}: it holds no finished hemisphere of this input.{advice}")
     mixed = differences(results)
     refuse_mixing(out, [] if options.allow_mixed else mixed)
@@ -59,7 +56,9 @@ def run_group(scans: Sequence[Scan], out: Path, run: Run, options: GroupOptions)
     check_group_folder(out, table_definitions(results), ratings=bool(ratings.given), reliability=options.reliability)
 
     shared: dict[str, Any] = {"Parameters": {}, "ModelDigest": None} if mixed else results[0].provenance
-    provenance = describe_provenance([*people.sources, *history.files], shared["Parameters"], shared["ModelDigest"])
+    provenance = describe_provenance(
+        [*people.sources, *(table.path for table in history.tables)], shared["Parameters"], shared["ModelDigest"]
+    )
     entities = [name for name in ENTITIES if any(f"_{name}-" in key.name for key in status)]
     digest = model_digest(options.model)
     with group_folder(out) as folder:
@@ -74,37 +73,14 @@ def run_group(scans: Sequence[Scan], out: Path, run: Run, options: GroupOptions)
         write_fsaverage_maps(folder, sound, tables.left_out, provenance)
         history.save()
 
-    warnings = [f"These results differ in {text}." for text in mixed] + people.warnings + _cautions(results, status)
-    remarks = {
-        "are not in the participants or sessions tables": [
-            own.key.name for own in results if people.rows and people.of(*own.key.scan[:2]) is None
-        ],
-        "have several sessions in the participants table, but none in the input, so what differs is n/a": [
-            own.key.name for own in results if people.is_ambiguous(*own.key.scan[:2])
-        ],
-        "are not in the sulcus maps or the mean network, for which --model must be theirs": [
-            own.key.name for own in results if own.provenance["ModelDigest"] != digest
-        ],
-        "fit the template badly, so their numbers are n/a unless you pass --include-poor-fit": [
-            own.key.name for own in results if tables.is_withheld(own)
-        ],
-        "are earlier results of scans that now have another label, and were not counted twice": roster.doubles,
-        "have changed since they were rated, so those ratings were not used": ratings.outdated,
-        "tables of ratings have changed, and only what they hold now counts": history.changed,
-        "have ratings, but no results": [
-            ratings.spelt[name]
-            for name in sorted(ratings.given.keys() - {normal_name(own.key.name) for own in results})
-        ],
-        "were processed with warnings, which desc-subjects_status.tsv gives": [
-            key.name for key, texts in roster.warnings.items() if texts
-        ],
-        "tables have been changed since sulcflow wrote them, and were used as they are now": roster.edited,
-    }
-    for table, names in tables.unpaired.items():
-        remarks[f"rows of the table {table} are on one side only, so their asymmetry is n/a"] = names
-    for table, names in tables.lacking.items():
-        remarks[f"have no table {table}, so the group's lacks them"] = names
-    warnings += [text for what, names in remarks.items() for text in _listed(what, names)]
+    warnings = [
+        *(f"These results differ in {text}." for text in mixed),
+        *remarks.about_hemispheres(roster, status),
+        *remarks.about_provenance(results, digest),
+        *remarks.about_covariates(results, people),
+        *remarks.about_ratings(results, history),
+        *remarks.about_tables(tables),
+    ]
     if options.reliability and not (out / "group/desc-measures_reliability.tsv").exists():
         warnings.append("Nobody has two scans, so there is no table of reliability.")
     write_group_report(
@@ -120,21 +96,6 @@ def run_group(scans: Sequence[Scan], out: Path, run: Run, options: GroupOptions)
     )
     with run.recording() as record:
         record({"Name": "group", "Provenance": provenance, "Outputs": group_outputs(out)})
-    return warnings
-
-
-def _cautions(results: list[Finished], status: dict[Key, tuple[str, str]]) -> list[str]:
-    warnings = []
-    for state in ("failed", "stale", "missing"):
-        keys = [key for key, (own, _) in sorted(status.items()) if own == state]
-        warnings += _listed(f"are left out as {state}", ["_".join(filter(None, (k.scan.prefix, k.side))) for k in keys])
-    if len({result.provenance["CodeDigest"] for result in results}) > 1:
-        warnings.append("The results were made with different code or library versions; see their sidecars.")
-    for what in ("thickness", "medial wall"):
-        if len(origins := sorted({result.provenance["TakenFrom"][what] for result in results} - {None})) > 1:
-            warnings.append(f"The {what} comes from {origins[0]} in some hemispheres, and from {origins[1]} in others.")
-    if len(results) < LEAST_COHORT:
-        warnings.append(f"Outliers are flagged only among {LEAST_COHORT} or more hemispheres.")
     return warnings
 
 
@@ -155,8 +116,3 @@ def _status(roster: Roster, people: Participants, is_whole_study: bool) -> dict[
                 "It is in the participants table, but not in the input.",
             )
     return status
-
-
-def _listed(what: str, names: list[str]) -> list[str]:
-    more = f" and {len(names) - _MOST_LISTED} more" if len(names) > _MOST_LISTED else ""
-    return [f"These {what}: {', '.join(names[:_MOST_LISTED])}{more}."] if names else []

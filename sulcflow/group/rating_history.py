@@ -1,41 +1,45 @@
 """The tables of ratings that an output folder has been given. They outlive a run that does not mention them."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from sulcflow.errors import InputError
 from sulcflow.group.ratings import Ratings, read_ratings
 from sulcflow.io.files import sha256, write_json
 from sulcflow.io.text import read_text
-from sulcflow.study.copies import copies_folder, copy_of, keep_copy
+from sulcflow.study.copies import copies_folder, find_again, is_copy, keep_copy
 from sulcflow.study.ownership import record_or_nothing
 from sulcflow.study.publishing import read_record
 
 Source = dict[str, str]  # the Path and the SHA256 of a table
 
 
+class Table(NamedTuple):
+    path: Path  # from which it is read now
+    original: Path  # the user's own file. It is another path only if that has gone, and its copy is read.
+    has_changed: bool = False  # since an earlier run read it
+
+
 @dataclass(frozen=True)
 class RatingHistory:
     out: Path
-    rounds: list[list[Path]]  # the tables of each run that brought any, the oldest first
+    rounds: list[list[Table]]  # the tables of each run that brought any, the oldest first
     ratings: Ratings
-    changed: list[str]  # the tables that no longer hold what an earlier run read in them
 
     @property
-    def files(self) -> list[Path]:
-        return [path for tables in self.rounds for path in tables]
+    def tables(self) -> list[Table]:
+        return [table for tables in self.rounds for table in tables]
 
     def save(self) -> None:
         if not self.rounds and not _history_file(self.out).exists():
             return
-        for path in self.files:
-            keep_copy(self.out, path)
-        rounds = [[{"Path": str(path), "SHA256": sha256(path)} for path in tables] for tables in self.rounds]
-        content = {"format_version": 1, "Rounds": rounds, "FirstApplied": self.ratings.first_applied}
-        write_json(_history_file(self.out), content)
+        for table in self.tables:
+            keep_copy(self.out, table.path)
+        rounds = [[{"Path": str(own.original), "SHA256": sha256(own.path)} for own in tables] for tables in self.rounds]
+        content = {"OutputFolder": str(self.out), "Rounds": rounds, "FirstApplied": self.ratings.first_applied}
+        write_json(_history_file(self.out), {"format_version": 1, **content})
 
 
 def gather_ratings(out: Path, given: Sequence[Path], *, drop_earlier: bool) -> RatingHistory:
@@ -44,20 +48,17 @@ def gather_ratings(out: Path, given: Sequence[Path], *, drop_earlier: bool) -> R
     history: dict[str, Any] = {}
     if not drop_earlier:
         history = read_record(path) if path.exists() else {"Rounds": [_used_by_release_2(out)]}
+    earlier_out = history.get("OutputFolder")
+    earlier = [[_find(out, source, earlier_out) for source in sources] for sources in history.get("Rounds", [])]
+
     mentioned = {own.resolve() for own in given}
-    rounds = [
-        [_find(out, source) for source in sources if Path(source["Path"]).resolve() not in mentioned]
-        for sources in history.get("Rounds", [])
-    ]
-    rounds = [tables for tables in (*rounds, list(given)) if tables]
+    changed = {table.path.resolve() for tables in earlier for table in tables if table.has_changed}
+    rounds = [[table for table in tables if table.path.resolve() not in mentioned] for tables in earlier]
+    rounds.append([Table(own, own, own.resolve() in changed) for own in given])
     ratings = Ratings(first_applied=history.get("FirstApplied", {}))
     for tables in rounds:
-        ratings.add_later(read_ratings(tables))
-    earlier = [source for sources in history.get("Rounds", []) for source in sources]
-    changed = [
-        own["Path"] for own in earlier if os.path.isfile(own["Path"]) and sha256(Path(own["Path"])) != own["SHA256"]
-    ]
-    return RatingHistory(out, rounds, ratings, changed)
+        ratings.add_later(read_ratings([table.path for table in tables]))
+    return RatingHistory(out, list(filter(None, rounds)), ratings)
 
 
 def _history_file(out: Path) -> Path:
@@ -65,12 +66,10 @@ def _history_file(out: Path) -> Path:
     return copies_folder(out) / "ratings.json"
 
 
-def _find(out: Path, source: Source) -> Path:
-    """The table where it was, or else its copy."""
+def _find(out: Path, source: Source, earlier_out: str | None) -> Table:
     original = Path(source["Path"])
-    for path in (original, copy_of(out, original, source["SHA256"])):
-        if path.is_file():
-            return path
+    if path := find_again(out, original, source["SHA256"], earlier_out):
+        return Table(path, original if is_copy(out, path) else path, sha256(path) != source["SHA256"])
     raise InputError(
         f"{original}: these ratings were used before, and have gone. "
         "Restore the file, or pass --drop-ratings, together with any --ratings that should still hold."

@@ -38,6 +38,7 @@ class Rating(NamedTuple):
     reason: str
     length_mm: float | None  # of the sulcus as it was seen; NaN if it had none, and None if the table does not say
     result: str = ""  # its fingerprint then, if the table has it
+    table: str = ""  # the name of its file
 
 
 @dataclass
@@ -89,7 +90,8 @@ class Ratings:
             return rating.result == fingerprint(row)
         if rating.length_mm is not None and not _is_same_length(rating.length_mm, to_number(row["length_mm"])):
             return False
-        key = json.dumps([hemisphere, row["name"], rating.rating, rating.rater.lower(), str(rating.length_mm)])
+        # The same row of the same table is the same rating, however often it is read. Any other is a new look.
+        key = json.dumps([hemisphere, row["name"], *map(str, rating)])
         return self.first_applied.setdefault(key, fingerprint(row)) == fingerprint(row)
 
 
@@ -111,7 +113,7 @@ def read_ratings(paths: Sequence[Path]) -> Ratings:
         for line, row, _ in read_user_table(path, ("hemisphere",)):
             with about(f"{path}: line {line}"):
                 cells = {normal_name(column): cell for column, cell in row.items()}
-                rating = _rating(cells)
+                rating = _rating(cells)._replace(table=path.name)
                 given[normal_name(cells["hemisphere"])][normal_name(cells["sulcus"])].append(rating)
                 spelt[normal_name(cells["hemisphere"])] = cells["hemisphere"]
     return Ratings(dict(given), spelt)

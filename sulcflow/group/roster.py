@@ -66,17 +66,25 @@ def take_roster(scans: Sequence[Scan], out: Path, *, is_whole_study: bool) -> Ro
     return Roster(results, others, doubles, {result.key: warnings[result.stem] for result in results}, edited)
 
 
+def _tables(record: dict[str, Any]) -> dict[str, dict[str, str]]:
+    """The record's entry for each table, by the ending of its name."""
+    tables = (output for output in record.get("Outputs", []) if output["Path"].endswith(".tsv"))
+    return {Path(output["Path"]).name.removeprefix(f"{record['Name']}_"): output for output in tables}
+
+
 def _edited_tables(result: Finished, record: dict[str, Any]) -> list[str]:
     edited, stamps = [], record.get("OutputStamps", {})
-    for output in (own for own in record.get("Outputs", []) if own["Path"].endswith(".tsv")):
-        path = result.stem.with_name(Path(output["Path"]).name)
-        if path.is_file() and not _is_same(path, output["SHA256"], {str(path): stamps.get(output["Path"])}):
+    for ending, output in _tables(record).items():
+        path = result.path(ending)
+        if not _is_same(path, output["SHA256"], {str(path): stamps.get(output["Path"])}):
             edited.append(path.name)
     return edited
 
 
 def _why_stale(result: Finished, record: dict[str, Any], scan: Scan) -> str:
     """Files are compared by content, so a study may have moved, or be mounted elsewhere."""
+    if lost := sorted(_tables(record).keys() - result.endings):
+        return f"{result.path(lost[0])} has gone. {_AGAIN}"
     provenance = result.sidecar["Provenance"]
     recorded = [(Path(source["Path"]), source["SHA256"]) for source in provenance["SourceFiles"]]
     files = next((own for own in scan.hemispheres if own.side == result.key.side), None)

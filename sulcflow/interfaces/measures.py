@@ -214,11 +214,13 @@ class ScoreQuality(Export):
         row |= dict.fromkeys(definitions.QUALITY, Missing("its workflow did not run"))
         row |= zip(("euler_number", "components", "holes", "handles"), self.mesh.topology, strict=True)
         row |= dict.fromkeys(("corrected_handles", "corrected_volume_mm3"), Missing("the input does not tell"))
+        row["volume_warnings"] = Missing("no label volume was used")
         if self.has("reconstruction"):
             sidecar = read_json(self.path("reconstruction") / "white.json")
             row |= sidecar["Topology"]
             # ReconstructSurfaces lies outside this workflow, so Publish does not gather its warnings.
-            self.warn(*sidecar.get("Warnings", ()))
+            self.warn(*sidecar["Warnings"])
+            row["volume_warnings"] = len(sidecar["Warnings"])
         elif self.has("uncorrected"):
             row["corrected_handles"] = count_handles(read_mesh(self.path("uncorrected")).faces)
         if labeling:

@@ -148,12 +148,13 @@ QUALITY = {
         "",
     ),
     "misfit_area_mm2": ("Cortex whose misfit is beyond that of sound brains. What lies there is n/a.", "mm^2"),
+    "volume_warnings": ("Warnings about the label volume from which the surfaces were made. Any is a flag.", ""),
 }
 OUTLIERS = {
     "side_difference": ("|L - R| / ((L + R) / 2) of the cortex's area.", ""),
     "worst_z": ("The highest robust z-score (median and MAD) among the scores, each signed so that high is bad.", ""),
     "outlier": ("1 if there is a flag, and else 0.", ""),
-    "flags": ("The scores whose z exceeds 3.5, and a fit to the template that is poor in any cohort.", ""),
+    "flags": ("The scores whose z exceeds 3.5, and those that are poor in any cohort.", ""),
     "warnings": ("The warnings of the hemisphere's own run, as in its report.", ""),
 }
 GROUP_KEYS = {

@@ -18,7 +18,13 @@ from sulcflow.sulci.tracing import ABSENT, Sulcus
 
 OUTLIER_Z = 3.5
 LEAST_COHORT = 5
-_POOR = {"template_fit": POOR_FIT, "shape_distance_mm": POOR_DISTANCE_MM, "local_misfit": MISFIT_LIMIT}  # in any cohort
+# The limits beyond which a score is poor in any cohort.
+_POOR = {
+    "template_fit": POOR_FIT,
+    "shape_distance_mm": POOR_DISTANCE_MM,
+    "local_misfit": MISFIT_LIMIT,
+    "volume_warnings": 0,
+}
 # The direction in which each score is bad, times the least spread that is assumed for it.
 _BAD = {
     "template_fit": -0.01,
@@ -33,6 +39,7 @@ _BAD = {
     "corrected_handles": 5.0,
     "local_misfit": 0.25,
     "side_difference": 0.01,
+    "volume_warnings": 1.0,
 }
 
 

@@ -4,6 +4,7 @@ A copy lies in a folder named after its checksum, so none is ever replaced.
 """
 
 import hashlib
+import os
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -17,6 +18,21 @@ _DIGEST_LETTERS = 16
 
 def copies_folder(out: Path) -> Path:
     return out / "sourcedata" / "user-files"
+
+
+def moved_along(path: Path, earlier_out: str | None, out: Path) -> Path:
+    """Where a file lies now if it was moved or copied together with the output folder."""
+    return Path(os.path.normpath(out / os.path.relpath(path, earlier_out))) if earlier_out else path
+
+
+def find_again(out: Path, original: Path, digest: str, earlier_out: str | None) -> Path | None:
+    """A file of an earlier run: where it has moved with the output folder, or where it was, or else its copy."""
+    places = (moved_along(original, earlier_out, out), original, copy_of(out, original, digest))
+    return next(filter(os.path.isfile, places), None)
+
+
+def is_copy(out: Path, path: Path) -> bool:
+    return path.resolve().is_relative_to(copies_folder(out).resolve())
 
 
 def copy_of(out: Path, original: Path, digest: str) -> Path:

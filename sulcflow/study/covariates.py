@@ -39,7 +39,7 @@ def respell_numbers(source: str, rows: Sequence[Cells], descriptions: Mapping[st
             example = next(cell for cell in cells if readings(cell) != {cell})
             warnings.append(
                 f"{source}: {example} in {name} could be a list, or have thousands or decimals, so it was copied as it "
-                "is. Write a number with a decimal point and no other mark."
+                "is. Write a number with a decimal point, and give a list its Delimiter in the sidecar."
             )
             continue
         if changed := next((cell for cell in cells if spelling[cell] != cell), None):
@@ -56,9 +56,8 @@ def _spelling(cells: Sequence[str], elsewhere: set[str], description: Descriptio
     if all(map(is_number, cells)) and "," not in elsewhere:
         marks = {"."}
     if not _is_declared_number(description):
-        is_like_the_others = marks == elsewhere == {","} and not any(map(_FULL_GROUPS.fullmatch, cells))
         is_unlike_the_others = marks == {","} and elsewhere == {"."} and all(map(_SHORT_PAIR.fullmatch, cells))
-        if is_unlike_the_others or (_could_be_lists(cells) and not is_like_the_others):
+        if is_unlike_the_others or _could_be_lists(cells):
             return None
     found = {cell: readings(cell, marks) for cell in cells}
     return {cell: min(own) for cell, own in found.items()} if all(len(own) == 1 for own in found.values()) else None
@@ -81,5 +80,7 @@ def _could_be_lists(cells: Sequence[str]) -> bool:
 
 def _could_be_list(cell: str) -> bool:
     if pair := re.fullmatch(r"(\d|[1-9]\d),([1-9]\d?)", cell):
-        return int(pair[1]) < int(pair[2]) <= _MOST_IN_A_LIST
+        first, second = int(pair[1]), int(pair[2])
+        is_in_order = first < second <= _MOST_IN_A_LIST
+        return is_in_order or second < first < 10
     return bool(_FULL_GROUPS.fullmatch(cell))

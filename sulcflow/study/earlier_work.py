@@ -10,7 +10,7 @@ from sulcflow.errors import InputError
 from sulcflow.io.failures import RECORD
 from sulcflow.io.files import sha256
 from sulcflow.study.atlases import BUILT_IN_ATLASES, atlas_digests, atlas_files, atlas_name, with_absolute_path
-from sulcflow.study.copies import copy_of, copy_of_atlas
+from sulcflow.study.copies import copy_of_atlas, find_again, is_copy, moved_along
 from sulcflow.study.jobs import Job, Volume
 from sulcflow.study.layout import anat_folders
 from sulcflow.study.ownership import has_digest, record_or_nothing
@@ -63,7 +63,8 @@ def _find_atlas(job: Job, record: Record, name: str, digests: list[str]) -> str:
         return name
     entries = record["Atlases"] if "Atlases" in record else _logged_atlases(job.destination.out, name, digests)
     for entry in (own for own in entries if atlas_name(own) == name):
-        for candidate in (entry, copy_of_atlas(job.destination.out, entry, digests)):
+        moved = moved_along(Path(entry.partition("=")[2]), record.get("OutputFolder"), job.destination.out)
+        for candidate in (f"{name}={moved}", entry, copy_of_atlas(job.destination.out, entry, digests)):
             files = [atlas_files([candidate], side)[name] for side in SIDES]
             if sum(bool(path and path.exists()) for path in files) >= len(digests):
                 return candidate
@@ -88,15 +89,21 @@ def _with_corrections(job: Job, record: Record) -> Job:
         return job
     original, digest = earlier
     out = job.destination.out
-    beside = out / original.parent.name / original.name  # where it lies now if the output folder has moved
-    copies = [path for path in (beside, copy_of(out, original, digest)) if has_digest(path, [digest])]
+    # Release 0.2 did not record its output folder, but its pages put corrections one level below it.
+    earlier_out = record.get(
+        "OutputFolder", str(original.parents[1]) if original.parent.name == "corrections" else None
+    )
     remedy = "Pass them with --corrections, or undo them with --drop-corrections."
-    if not original.is_file() and not copies:
+    if not (path := find_again(out, original, digest, earlier_out)):
         raise InputError(f"{original}: these corrections of {job.destination.prefix} have gone. {remedy}")
-    path = original if original.is_file() else copies[0]
     if job.main_input.is_file() and not has_digest(job.main_input, [record["Provenance"]["SourceFiles"][0]["SHA256"]]):
         cause = f"{path}: {job.main_input} has changed since these corrections were made, so they may not fit it."
         return replace(job, refusal=f"{cause} {remedy}")
     if sha256(path) != digest:
         job = replace(job, notices=(f"The corrections in {path} have changed, and are used as they are now.",))
+    elif is_copy(out, path):
+        notice = (
+            f"The corrections of {job.destination.prefix} have gone from their place, so their copy {path} is used."
+        )
+        job = replace(job, notices=(notice,))
     return replace(job, corrections=path)

@@ -71,6 +71,7 @@ class Job:
         return self.names | {
             "Workflows": self.workflows,
             "Corrected": bool(self.corrections),
+            "OutputFolder": str(self.destination.out),
             "Atlases": [] if isinstance(self.source, Volume) else list(self.settings.atlas),
             "ModelCredit": None if isinstance(self.source, Volume) else read_manifest(self.settings.model)["credit"],
             "InputWarnings": list(self.warnings),

@@ -36,7 +36,9 @@ def check_jobs(jobs: Sequence[Job]) -> list[str]:
         if not job.refusal and not isinstance(job.source, Volume):
             obstacles += links_in_the_way(job.destination, job.files)
     refuse_obstacles(obstacles)
-    return [f"{path} has been changed since sulcflow wrote it. Delete it to have it written again." for path in changed]
+    return [
+        f"{path} has been changed since sulcflow wrote it. Move it away to have it written again." for path in changed
+    ]
 
 
 def _foreign_files(job: Job, ledger: Ledger, sulci: list[str]) -> tuple[list[Path], list[Path]]:

@@ -37,8 +37,24 @@ def test_a_rejection_outlives_a_rerun_and_its_file_until_it_is_dropped(tmp_path)
 def test_an_edited_table_is_followed_with_a_word(tmp_path):
     run(tmp_path, path := table(tmp_path / "a.csv"))
     table(path, "unsure")
-    assert gather_ratings(tmp_path, [], drop_earlier=False).changed == [str(path)]
+    assert [own.has_changed for own in gather_ratings(tmp_path, [], drop_earlier=False).tables] == [True]
     assert run(tmp_path) == "kept"
+
+
+def test_a_copied_project_follows_its_own_tables(tmp_path):
+    (tmp_path / "old").mkdir()
+    run(tmp_path / "old/out", table(tmp_path / "old/a.csv"))
+    shutil.copytree(tmp_path / "old", tmp_path / "new")
+    table(tmp_path / "new/a.csv", "accept")
+    assert [run(tmp_path / "new/out"), run(tmp_path / "old/out")] == ["kept", "rejected"]
+
+
+@pytest.mark.parametrize(("name", "reason"), [("a.csv", "now too short"), ("b.csv", "too long")])
+def test_a_changed_sulcus_can_be_rejected_again(tmp_path, name, reason):
+    changed = CENTRAL | {"length_mm": "70"}
+    run(tmp_path, table(tmp_path / "a.csv", reason="too long"))
+    assert run(tmp_path, row=changed) == "lapsed"
+    assert run(tmp_path, table(tmp_path / name, reason=reason), row=changed) == "rejected"
 
 
 @pytest.mark.parametrize(("rater", "outcome"), [("CD", "rejected"), ("ab", "kept")])

@@ -33,6 +33,7 @@ def column(tmp_path, cells, other=("21", "30"), description=None):
     "cells",
     [
         ["1,2", "2"],
+        ["3,1", "1,2"],
         ["1,2,3", "1,3"],
         ["101,102,103", "104"],
         ["192.168.100.200", "10.0.0.1"],
@@ -48,9 +49,13 @@ def test_a_cell_that_is_only_carried_arrives_unchanged(tmp_path, cells):
     assert column(tmp_path, cells)[0] == cells
 
 
+def test_decimal_commas_elsewhere_do_not_make_a_list_a_number(tmp_path):
+    assert column(tmp_path, ["1,2", "2"], other=("21,5", "30"))[0] == ["1,2", "2"]
+
+
 @pytest.mark.parametrize("beside", [{"description": {"Delimiter": ","}}, {"other": ("21.5", "30")}])
 def test_a_sidecar_or_the_other_columns_show_a_list(tmp_path, beside):
-    assert column(tmp_path, ["3,1", "2"], **beside)[0] == ["3,1", "2"]
+    assert column(tmp_path, ["31,2", "2"], **beside)[0] == ["31,2", "2"]
 
 
 @pytest.mark.parametrize(
@@ -58,7 +63,6 @@ def test_a_sidecar_or_the_other_columns_show_a_list(tmp_path, beside):
     [
         (["21,5", "NA"], {}, ["21.5", "n/a"]),
         (["1,2", "2"], {"description": {"Units": "mg"}}, ["1.2", "2"]),
-        (["1,2", "2"], {"other": ("21,5", "30")}, ["1.2", "2"]),
         (["1,512,345", "985,000"], {}, ["1512345", "985000"]),
         (["1.234,5", "\u22123,25"], {}, ["1234.5", "-3.25"]),
     ],

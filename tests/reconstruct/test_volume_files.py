@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from label_volumes import AFFINE, brain, write_labels
 from nibabel.affines import from_matvec
+from running import rows
 from scipy import ndimage
 from shapes import fsaverage
 
@@ -15,6 +16,7 @@ from sulcflow.interfaces.mesh import LoadSurface
 from sulcflow.io.text import read_json
 from sulcflow.io.volume_spaces import space_warnings
 from sulcflow.io.volumes import read_segmentation
+from sulcflow.measures.quality import rank_outliers
 from sulcflow.reconstruct.surfaces import Reconstruction
 
 SMALL = np.ones((4, 4, 4), dtype=np.int16)
@@ -103,3 +105,6 @@ def test_the_warnings_reach_a_step_that_is_published(tmp_path, monkeypatch):
     (tmp_path / "score").mkdir()
     scored = ScoreQuality(mesh=mesh, reconstruction=made.results).run(cwd=str(tmp_path / "score"))
     assert scored.outputs.warnings == made.warnings
+    count = float(rows(tmp_path / "score/results/desc-hemisphere_qc.tsv")[0]["volume_warnings"])
+    assert count == len(made.warnings)
+    assert rank_outliers({"volume_warnings": np.array([count, 0, np.nan])})[1] == [["volume_warnings"], [], []]

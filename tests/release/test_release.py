@@ -65,7 +65,7 @@ def test_a_stored_output_folder_reaches_the_group_tables(tmp_path):
     write_example_subject(tmp_path / "in/demo")
     for path in (HERE / "stored").iterdir():
         (anat / path.name).write_text(path.read_text().replace("@IN@", str(tmp_path / "in")))
-    sulcflow(tmp_path / "in", tmp_path / "out", "group")
+    assert "Results of sulcflow 0.1.0" in sulcflow(tmp_path / "in", tmp_path / "out", "group").stderr
     stored, gathered = (
         rows(anat / "sub-demo_hemi-L_desc-sulci_morph.tsv"),
         rows(tmp_path / "out/group/desc-sulci_morph.tsv"),

@@ -57,7 +57,7 @@ def plan(folder, **settings):
 
 
 def test_both_outlive_a_rerun_and_their_files_until_they_are_dropped(corrected, moved):
-    sulcflow(*RERUN[:-1], "skeleton", "--atlas", "desikan", cwd=moved)
+    assert "their copy" in sulcflow(*RERUN[:-1], "skeleton", "--atlas", "desikan", cwd=moved).stderr
     assert central(moved)["corrected"] == "1" and central(moved) == central(corrected)
     assert len(rows(one(moved / "out", "*desc-own_morph.tsv"))) == 34
 
@@ -72,6 +72,13 @@ def test_an_edited_table_of_corrections_is_followed_with_a_word(moved):
     (path := moved / "sub-a_hemi-L.csv").write_text("sulcus,role,vertex\ncentral,via,5\n")
     (job,) = plan(moved)
     assert job.corrections == path and "have changed" in job.notices[0]
+
+
+def test_a_copied_project_follows_its_own_files(corrected, tmp_path):
+    folder = shutil.copytree(corrected, tmp_path / "copy", symlinks=True, ignore=shutil.ignore_patterns("work"))
+    (job,) = plan(folder)
+    assert job.corrections == folder / "sub-a_hemi-L.csv"
+    assert job.settings.atlas == (f"own={folder}/atlases/{{lh}}.own.annot",)
 
 
 def test_corrections_are_not_carried_to_a_changed_surface(moved):
@@ -98,7 +105,9 @@ def test_a_new_subject_gets_the_studys_atlases(moved):
 
 def test_the_atlas_of_a_release_that_recorded_no_path_is_found_in_its_log(corrected, moved):
     record = one(moved / "out", "*_record.json")
-    record.write_text(json.dumps({key: value for key, value in read_json(record).items() if key != "Atlases"}))
+    record.write_text(
+        json.dumps({key: value for key, value in read_json(record).items() if key not in ("Atlases", "OutputFolder")})
+    )
     entry = f"own={corrected}/atlases/{{lh}}.own.annot"
     next(moved.glob("out/logs/*/command.txt")).write_text(f"sulcflow in out participant --atlas '{entry}'\n")
     assert plan(moved)[0].settings.atlas == (entry,)

@@ -60,7 +60,7 @@ def test_long_wide_and_asymmetry_tables(cohort):
     )
     assert first == "n/a" and float(both) == pytest.approx(2 * (left - right) / (left + right))
     assert read_json(folder / "desc-sulciwide_morph.json")["central_length_mm"]["Units"] == "mm"
-    assert "missing: sub-003_L, sub-9" in done.stderr
+    assert "missing: sub-003_hemi-L, sub-9" in done.stderr
     maps = nib.load(folder / "hemi-L_desc-sulci_map.shape.gii").darrays
     assert len(maps) == 37 and maps[0].meta["Name"] == "central" and set(maps[0].data) == {0, 1}
 
@@ -123,3 +123,9 @@ def test_a_jobs_warnings_reach_the_groups_tables_and_page(study, tmp_path):
         said = {row["hemi"]: row["warnings"] for row in rows(tmp_path / "group" / name)}
         assert said == {"L": "n/a", "R": "Its voxels are coarse."}
     assert "Its voxels are coarse." in (tmp_path / "group.html").read_text()
+
+
+def test_a_hemisphere_that_has_lost_a_table_is_stale(study, tmp_path):
+    shutil.copytree(study / "out/sub-P01", tmp_path / "sub-P01")
+    (tmp_path / "sub-P01/anat/sub-P01_hemi-L_desc-sulci_morph.tsv").unlink()
+    assert "left out as stale: sub-P01_hemi-L." in sulcflow(study / "in", tmp_path, "group").stderr
