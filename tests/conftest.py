@@ -14,6 +14,11 @@ from sulcflow.space.description import describe
 from sulcflow.space.registration import Correspondence, align
 
 
+def pytest_collection_modifyitems(items):
+    """The manual's examples take longest, so they start first, while another process does the rest."""
+    items.sort(key=lambda item: item.path.name != "test_manual.py")
+
+
 @pytest.fixture(scope="session")
 def data():
     if not os.environ.get("SULCFLOW_TEST_DATA"):

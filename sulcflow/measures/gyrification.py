@@ -5,7 +5,6 @@ It is like that of Schaer et al. (2008), who follow the rim of the hull's patch 
 
 import numpy as np
 from scipy import ndimage
-from scipy.signal import fftconvolve
 from scipy.spatial import KDTree
 
 from sulcflow.arrays import Floats, norm
@@ -21,6 +20,8 @@ def local_gyrification(pial: Surface, hull_points: Floats, hull_areas: Floats) -
 
     A ball near the brain's margin also holds some of the opposite face, in both areas alike.
     """
+    from scipy.signal import fftconvolve  # slow to import, and needed only with a pial surface
+
     grid = VoxelGrid.around(hull_points, _VOXEL_MM, margin_mm=3 * _VOXEL_MM)
     reach = int(RADIUS_MM / _VOXEL_MM) + 1
     offsets = norm(np.moveaxis(np.indices((2 * reach + 1,) * 3), 0, -1) - reach) * _VOXEL_MM

@@ -14,6 +14,7 @@ from sulcflow.errors import InputError
 from sulcflow.io.failures import FAILURE
 from sulcflow.io.files import parsing
 from sulcflow.io.result_tables import read_result_rows
+from sulcflow.measures.definitions import TABLES
 from sulcflow.study.layout import anat_folders
 from sulcflow.study.publishing import read_record
 from sulcflow.study.scans import ENTITIES, Identity, parse_name
@@ -52,8 +53,9 @@ class Finished:
 
     @property
     def sidecar(self) -> dict[str, Any]:
-        """That of the table that every job writes. All of a job's have the same provenance."""
-        path = self.path(_ALWAYS_WRITTEN).with_suffix(".json")
+        """That of one of its tables. All of a job's have the same provenance, while a user's table may have none."""
+        ours = (ending for name in TABLES if (ending := f"desc-{name}_morph.json") in self.endings)
+        path = self.path(next(ours, _ALWAYS_WRITTEN.replace(".tsv", ".json")))
         with parsing(path, "one of sulcflow's sidecars"):
             content = read_record(path)
             return {"Provenance": content["Provenance"], "PoorFit": content.get("PoorFit", False)}

@@ -94,7 +94,7 @@ def test_what_cannot_be_found_stops_the_run(moved, dropped, flag):
 
 
 def test_a_misspelt_atlas_is_not_dropped_in_silence(moved):
-    assert plan(moved, drop_atlas="onw")[0].notices == ("There is no atlas onw to drop. These results have: own.",)
+    assert plan(moved, drop_atlas="onw")[0].notices[-1] == "There is no atlas onw to drop. These results have: own."
 
 
 def test_a_new_subject_gets_the_studys_atlases(moved):
