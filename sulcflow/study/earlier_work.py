@@ -30,10 +30,9 @@ def with_earlier_work(jobs: Sequence[Job], *, is_study: bool) -> list[Job]:
             known |= _atlases(record).keys()
             job = _with_corrections(_with_atlases(job, record or of_study), record)
         completed.append(job)
+    dropped = jobs[0].settings.drop_atlas if jobs else ()
     # No error, since the same command may well run a second time.
-    if unknown := [
-        name for job in jobs[:1] for name in job.settings.drop_atlas if name.lower() not in map(str.lower, known)
-    ]:
+    if unknown := [name for name in dropped if name.lower() not in map(str.lower, known)]:
         notice = f"There is no atlas {unknown[0]} to drop. These results have: {', '.join(sorted(known)) or 'none'}."
         completed[0] = replace(completed[0], notices=(*completed[0].notices, notice))
     return completed
@@ -103,7 +102,8 @@ def _with_corrections(job: Job, record: Record) -> Job:
         job = replace(job, notices=(f"The corrections in {path} have changed, and are used as they are now.",))
     elif is_copy(out, path):
         notice = (
-            f"The corrections of {job.destination.prefix} have gone from their place, so their copy {path} is used."
+            f"The corrections of {job.destination.prefix} have gone from their place, so their copy {path} is used. "
+            "To undo them, pass --drop-corrections."
         )
         job = replace(job, notices=(notice,))
     return replace(job, corrections=path)
