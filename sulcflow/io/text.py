@@ -28,6 +28,8 @@ def read_text(path: Path) -> str:
     encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
     if encoding is None and b"\0" in raw[:4]:
         encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
+    if encoding is None and raw.isascii():  # spares the search below, on thousands of our own files
+        encoding = "utf-8"
     for candidate in [encoding] if encoding else ["utf-8"] if _NOT_WESTERN.search(raw) else ["utf-8", "cp1252"]:
         try:
             text = raw.decode(candidate)
