@@ -9,7 +9,8 @@ from typing import Any
 
 from sulcflow.io.failures import RECORD
 from sulcflow.io.files import sha256, write_json
-from sulcflow.study.ownership import Ledger, is_foreign_page, record_or_nothing, refuse_obstacles
+from sulcflow.io.text import read_json_or_nothing
+from sulcflow.study.ownership import Ledger, is_foreign_page, refuse_obstacles
 
 _NAMES = (
     r"desc-({tables})(wide|asymmetry)?_morph\.(tsv|json)",
@@ -74,7 +75,7 @@ def _earlier_files(out: Path) -> list[Path]:
 
 
 def _record(out: Path) -> dict[str, Any]:
-    return record_or_nothing(out / "group" / RECORD)
+    return read_json_or_nothing(out / "group" / RECORD)
 
 
 def _write_record(out: Path, outputs: list[dict[str, str]]) -> None:

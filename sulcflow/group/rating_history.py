@@ -8,9 +8,8 @@ from typing import Any, NamedTuple
 from sulcflow.errors import InputError
 from sulcflow.group.ratings import Ratings, read_ratings
 from sulcflow.io.files import sha256, write_json
-from sulcflow.io.text import read_text
+from sulcflow.io.text import read_json_or_nothing, read_text
 from sulcflow.study.copies import copies_folder, find_again, is_copy, keep_copy
-from sulcflow.study.ownership import record_or_nothing
 from sulcflow.study.publishing import read_record
 
 Source = dict[str, str]  # the Path and the SHA256 of a table
@@ -78,7 +77,7 @@ def _find(out: Path, source: Source, earlier_out: str | None) -> Table:
 
 def _used_by_release_2(out: Path) -> list[Source]:
     """That release named them only among the sources of its table of reviews, after the covariates' files."""
-    provenance = record_or_nothing(out / "group" / "desc-subjects_review.json").get("Provenance", {})
+    provenance = read_json_or_nothing(out / "group" / "desc-subjects_review.json").get("Provenance", {})
     if provenance.get("Software", {}).get("sulcflow") != "0.2.0":
         return []
     return [source for source in provenance["SourceFiles"] if _holds_ratings(Path(source["Path"]))]

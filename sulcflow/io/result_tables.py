@@ -3,15 +3,13 @@
 import csv
 import io
 from collections.abc import Collection, Sequence
-from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 from sulcflow.errors import InputError
 from sulcflow.io.files import parsing
 from sulcflow.io.numbers import decimal_marks, is_missing, readings
 from sulcflow.io.tables import MISSING, format_cell, normal_name, read_user_table
-from sulcflow.io.text import read_json, read_text
+from sulcflow.io.text import read_json_or_nothing, read_text
 
 TEXT_COLUMNS = ("name", "notes", "sulcus")
 _NUMBER_LETTERS = frozenset("0123456789.e+-" + MISSING)
@@ -28,7 +26,7 @@ def read_result_rows(path: Path) -> list[dict[str, str]]:
 def read_result_columns(path: Path) -> Columns:
     """The cells of each column, spelt as we write them. A column that the user has added stays text."""
     with parsing(path, "one of sulcflow's tables"):
-        sidecar = _sidecar(path)
+        sidecar = read_json_or_nothing(path.with_suffix(".json"))  # it names the columns and the rows
         ours = [name for name, entry in sidecar.items() if isinstance(entry, dict) and "Description" in entry]
         columns = _as_written(read_text(path), ours) or _as_saved(path, ours)
     if lost := [name for name in ours if name not in columns]:
@@ -36,13 +34,6 @@ def read_result_columns(path: Path) -> Columns:
     if "RowNames" in sidecar and not set(columns["name"]) <= set(sidecar["RowNames"]):
         columns["name"] = _our_spelling(path, columns["name"], sidecar["RowNames"])
     return columns
-
-
-def _sidecar(path: Path) -> dict[str, Any]:
-    """It names the table's columns and rows. Empty if it has gone."""
-    with suppress(InputError):
-        return read_json(path.with_suffix(".json"))
-    return {}
 
 
 def _our_spelling(path: Path, names: Sequence[str], ours: Sequence[str]) -> tuple[str, ...]:

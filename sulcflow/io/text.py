@@ -4,6 +4,7 @@ import codecs
 import json
 import re
 import tomllib
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -47,6 +48,13 @@ def read_json(path: Path) -> dict[str, Any]:
     if not isinstance(content, dict):
         raise InputError(f"{path}: this JSON file holds no object. Put its content inside {{ }}.")
     return content
+
+
+def read_json_or_nothing(path: Path) -> dict[str, Any]:
+    """Empty if the file is absent or damaged."""
+    with suppress(InputError):
+        return read_json(path)
+    return {}
 
 
 def read_toml(path: Path) -> dict[str, Any]:

@@ -9,11 +9,12 @@ from typing import Any
 from sulcflow.errors import InputError
 from sulcflow.io.failures import RECORD
 from sulcflow.io.files import sha256
+from sulcflow.io.text import read_json_or_nothing
 from sulcflow.study.atlases import BUILT_IN_ATLASES, atlas_digests, atlas_files, atlas_name, with_absolute_path
 from sulcflow.study.copies import copy_of_atlas, find_again, is_copy, moved_along
 from sulcflow.study.jobs import Job, Volume
 from sulcflow.study.layout import anat_folders
-from sulcflow.study.ownership import has_digest, record_or_nothing
+from sulcflow.study.ownership import has_digest
 from sulcflow.study.publishing import earlier_record, recorded_sources
 from sulcflow.study.scans import SIDES
 
@@ -40,7 +41,7 @@ def with_earlier_work(jobs: Sequence[Job], *, is_study: bool) -> list[Job]:
 
 def _any_record(out: Path) -> Record:
     paths = (path for folder in anat_folders(out) for path in sorted(folder.glob(f"*_hemi-?_{RECORD}")))
-    return next(filter(None, map(record_or_nothing, paths)), {})
+    return next(filter(None, map(read_json_or_nothing, paths)), {})
 
 
 def _atlases(record: Record) -> dict[str, list[str]]:

@@ -7,9 +7,10 @@ from pathlib import Path
 
 from sulcflow.io.failures import FREESURFER
 from sulcflow.io.files import copy_file, locked, sha256, write_json
+from sulcflow.io.text import read_json_or_nothing
 from sulcflow.study.freesurfer_tree import OUR_MARK
 from sulcflow.study.layout import Destination
-from sulcflow.study.ownership import has_digest, record_or_nothing
+from sulcflow.study.ownership import has_digest
 from sulcflow.study.scans import SIDES
 
 # What mris_anatomical_stats, mri_aparc2aseg and freeview read beside an annot.
@@ -75,7 +76,7 @@ def _recorded(tree: Path) -> dict[str, str]:
     mark = tree / OUR_MARK
     if mark.is_file() and not mark.stat().st_size:  # of a release that listed no links
         return {path.relative_to(tree).as_posix(): os.readlink(path) for path in _files_in(tree) if path.is_symlink()}
-    return dict(record_or_nothing(mark).get("Links", {}))
+    return dict(read_json_or_nothing(mark).get("Links", {}))
 
 
 def _is_ours(path: Path, recorded: str | None) -> bool:

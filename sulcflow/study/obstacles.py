@@ -7,11 +7,12 @@ from pathlib import Path
 
 from sulcflow.errors import InputError
 from sulcflow.io.manifest import MANIFEST, MODEL_PARTS, sulcus_names
+from sulcflow.io.text import read_json_or_nothing
 from sulcflow.study.endings import taken_names
 from sulcflow.study.jobs import Job, Segmented, Volume
 from sulcflow.study.layout import CACHE_LOCK, node_name, safe_file_name
 from sulcflow.study.links import links_in_the_way
-from sulcflow.study.ownership import Ledger, has_digest, is_foreign_page, record_or_nothing, refuse_obstacles
+from sulcflow.study.ownership import Ledger, has_digest, is_foreign_page, refuse_obstacles
 from sulcflow.study.publishing import is_published, job_records
 
 EVALUATION_TABLES = ("dice.tsv", "borders.tsv", "sulci.tsv")
@@ -69,7 +70,7 @@ def model_obstacles(folder: Path) -> list[Path]:
 
 def evaluation_obstacles(out: Path, folds: int) -> list[Path]:
     models = [path for fold in range(1, folds + 1) for path in model_obstacles(out / f"fold-{fold}")]
-    summary = record_or_nothing(out / EVALUATION_SUMMARY)
+    summary = read_json_or_nothing(out / EVALUATION_SUMMARY)
     if summary.keys() == {"format_version", "dice", "sulci"}:  # from a release that listed no checksums
         return models
     return models + _unlisted(out / EVALUATION_SUMMARY, EVALUATION_TABLES)
@@ -77,7 +78,7 @@ def evaluation_obstacles(out: Path, folds: int) -> list[Path]:
 
 def _unlisted(record: Path, names: Sequence[str]) -> list[Path]:
     """Of a record that lists the ``checksums`` of the files beside it."""
-    content = record_or_nothing(record)
+    content = read_json_or_nothing(record)
     checksums = content.get("checksums") if "format_version" in content else None
     paths = [record.with_name(name) for name in names]
     if not isinstance(checksums, dict):

@@ -11,7 +11,7 @@ from typing import Any
 
 from sulcflow.errors import InputError
 from sulcflow.io.files import sha256
-from sulcflow.io.text import read_json
+from sulcflow.io.text import read_json_or_nothing
 from sulcflow.study.provenance import file_stamp, generated_files
 
 _MOST_NAMED = 10
@@ -55,7 +55,7 @@ class Ledger:
         """The runs' PROV records also know the files whose own record was deleted, or never had one."""
         digests = defaultdict(set)
         for path in self._out.glob("logs/*/prov*.json"):
-            for name, digest in generated_files(record_or_nothing(path)):
+            for name, digest in generated_files(read_json_or_nothing(path)):
                 digests[name].add(digest)
         return digests
 
@@ -71,13 +71,6 @@ def has_digest(path: Path, digests: Iterable[str]) -> bool:
     with suppress(InputError):
         return sha256(path) in digests
     return False
-
-
-def record_or_nothing(path: Path) -> dict[str, Any]:
-    """Empty if the file is absent or damaged."""
-    with suppress(InputError):
-        return read_json(path)
-    return {}
 
 
 def refuse_obstacles(paths: Iterable[Path]) -> None:

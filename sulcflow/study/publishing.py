@@ -10,11 +10,11 @@ from typing import Any
 from sulcflow.errors import InputError
 from sulcflow.io.failures import FAILURE, RECORD
 from sulcflow.io.files import remove_partial_copies, write_bytes, write_json
-from sulcflow.io.text import read_json, require_version
+from sulcflow.io.text import read_json, read_json_or_nothing, require_version
 from sulcflow.study.copies import keep_atlas, keep_copy
 from sulcflow.study.layout import Destination
 from sulcflow.study.links import link_inputs
-from sulcflow.study.ownership import Ledger, record_or_nothing, refuse_obstacles
+from sulcflow.study.ownership import Ledger, refuse_obstacles
 from sulcflow.study.provenance import file_stamp
 
 _WITHOUT_PROVENANCE = ("_sulci.json", "_viewer.json")  # their top level is data
@@ -116,7 +116,7 @@ def recorded_sources(record: dict[str, Any]) -> dict[str, tuple[Path, str]]:
 
 def job_records(destination: Destination) -> list[dict[str, Any]]:
     """All that lists files as this job's: the mark of an unfinished run, and the record of the last whole one."""
-    return [record_or_nothing(destination.path(FAILURE)), record_or_nothing(destination.path(RECORD))]
+    return [read_json_or_nothing(destination.path(FAILURE)), read_json_or_nothing(destination.path(RECORD))]
 
 
 def earlier_record(destination: Destination) -> dict[str, Any]:
@@ -145,7 +145,7 @@ def record_failure(
 ) -> None:
     """While this file exists, the job's other outputs count as unfinished. It goes on listing those that it had."""
     names = {key: context.get(key) for key in ("Name", "Input", "Subject", "Session", "Hemisphere")}
-    listed = [*record_or_nothing(destination.path(FAILURE)).get("Outputs", []), *outputs]
+    listed = [*read_json_or_nothing(destination.path(FAILURE)).get("Outputs", []), *outputs]
     write_json(destination.path(FAILURE), {"format_version": 1, **names, "Reason": reason, "Outputs": listed})
 
 
