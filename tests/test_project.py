@@ -26,6 +26,7 @@ LAYERS = [
     "errors",
     "arguments",
     "arrays",
+    "threads",
     "parameters",
     "mesh",
     *METHODS,

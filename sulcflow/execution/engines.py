@@ -21,7 +21,7 @@ _MOST_BRANCHES = 3  # of a hemisphere's graph that are worth running side by sid
 
 def run_task(task: Task, *, engine: str, work_dir: Path, logs: Path, threads: int, on_step: OnStep) -> None:
     job = task.job
-    is_volume = job.workflows == ["medial"]  # its one costly step uses the threads itself
+    is_volume = job.workflows == ["medial"]  # its steps use the threads themselves
     if task.only_evidence:
         kind = "evidence"
         workflow = init_evidence_job_wf(job, work_dir=work_dir)

@@ -41,6 +41,7 @@ class _AnalyseInputs(InputSpec):
     tau_mm = parameter("tau_mm")
     tau_noise_mm = parameter("tau_noise_mm")
     tau_edge_mm = parameter("tau_edge_mm")
+    threads = traits.Int(1, usedefault=True, nohash=True)
 
 
 class AnalyseMedialSkeleton(Step):
@@ -52,6 +53,7 @@ class AnalyseMedialSkeleton(Step):
 
     def compute(self, folder: Path) -> dict[str, Any]:
         meshes = {side: read_mesh(Path(path)) for side, path in zip(self.inputs.sides, self.inputs.meshes, strict=True)}
-        analysis = VolumeAnalysis(self.record("importance", ObjectImportance), meshes, self.parameters, self.warn)
+        importance = self.record("importance", ObjectImportance)
+        analysis = VolumeAnalysis(importance, meshes, self.parameters, self.warn, self.inputs.threads)
         write_medial(analysis, ResultFolder(folder / "results", side=None))
         return {"results": folder / "results"}

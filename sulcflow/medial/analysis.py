@@ -6,6 +6,8 @@ Results on the boundary are all given on these.
 """
 
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -15,8 +17,9 @@ from sulcflow.medial.classifier import classify_boundary
 from sulcflow.medial.hull import depth_below_hull
 from sulcflow.medial.importance import Importance, compute_importance
 from sulcflow.medial.ridges import CREST_SLOPE, SUMMIT_SLOPE, carry_to_ridges, join_crest_points
-from sulcflow.medial.sheets import Sheets, partition
+from sulcflow.medial.sheets import Sheets, cut_into_sheets, find_rims, partition
 from sulcflow.parameters import DEFAULTS
+from sulcflow.threads import side_by_side
 
 RIDGE = 1
 FUNDUS = 2
@@ -76,8 +79,8 @@ def compute_both_sides(
     -------
     inside, outside : Importance
     """
-    inside = compute_importance(mask, spacing, max_importance_mm=max_importance_mm, threads=threads)
-    outside = compute_importance(~mask, spacing, max_importance_mm=max_importance_mm, threads=threads)
+    compute = partial(compute_importance, spacing=spacing, max_importance_mm=max_importance_mm, threads=threads)
+    inside, outside = side_by_side([partial(compute, mask), partial(compute, ~mask)], threads)
     return inside, outside
 
 
@@ -88,6 +91,7 @@ def find_ridges_and_sheets(
     tau_mm: float = DEFAULTS.tau_mm,
     tau_noise_mm: float = DEFAULTS.tau_noise_mm,
     tau_edge_mm: float = DEFAULTS.tau_edge_mm,
+    threads: int = 1,
 ) -> MedialAnalysis:
     """Find the ridges, fundi, sheets and bottom voxels at the chosen scales (Reniers et al., sections 4, 6 and 7).
 
@@ -101,40 +105,47 @@ def find_ridges_and_sheets(
         The noise level τ_n. Raising it keeps larger bumps from being ridges.
     tau_edge_mm : float
         The least width τ_e of a ridge. Raising it widens the ridges and the fundi.
+    threads : int
+        The result does not depend on it.
 
     Returns
     -------
     MedialAnalysis
     """
+    scales = {"tau_noise_mm": tau_noise_mm, "tau_edge_mm": tau_edge_mm}
+
+    def of_object() -> Any:
+        return classify_boundary(inside, **scales), partition(inside, tau_mm=tau_mm)
+
+    def of_background() -> Any:
+        depth = depth_below_hull(outside.region, inside.spacing)
+        in_folds = find_sulcal_sheets(outside.restricted(depth > 0), depth, tau_mm)
+        return classify_boundary(outside, **scales), depth, in_folds
+
+    found_inside, found_outside = side_by_side([of_object, of_background], threads)
+    (ridge_classifier, is_ridge), sheets = found_inside
+    (fundus_classifier, is_fundus), depth, (sulcal_sheets, bottoms) = found_outside
+
     surface_voxels = outside.boundary.voxels
     surface_points = surface_voxels * inside.spacing
     boundary_points = inside.boundary.voxels * inside.spacing
-    _, boundary_of_surface = KDTree(boundary_points).query(surface_points)
-    _, surface_of_boundary = KDTree(surface_points).query(boundary_points)
-    depth = depth_below_hull(outside.region, inside.spacing)
-    is_buried = depth > _BURIED_MM
-
-    ridge_classifier, is_ridge = classify_boundary(inside, tau_noise_mm=tau_noise_mm, tau_edge_mm=tau_edge_mm)
-    fundus_classifier, is_fundus = classify_boundary(outside, tau_noise_mm=tau_noise_mm, tau_edge_mm=tau_edge_mm)
+    _, boundary_of_surface = KDTree(boundary_points).query(surface_points, workers=threads)
+    _, surface_of_boundary = KDTree(surface_points).query(boundary_points, workers=threads)
     # The background has no feature points on a crown either, so a gap is a fundus only where it is buried.
-    fundus_classifier = np.where(is_buried[tuple(surface_voxels.T)], fundus_classifier, 0)
+    fundus_classifier = np.where(depth[tuple(surface_voxels.T)] > _BURIED_MM, fundus_classifier, 0)
     signed_classifier = _finite(ridge_classifier[boundary_of_surface]) - _finite(fundus_classifier)
     ridges = np.zeros(len(surface_voxels), dtype=np.uint8)
     ridges[is_ridge[boundary_of_surface] & (signed_classifier >= 0)] = RIDGE
     ridges[is_fundus & (signed_classifier < 0)] = FUNDUS
 
-    sheets = partition(inside, tau_mm=tau_mm)
     rim_voxels = np.argwhere(sheets.rims)
     crest_points = surface_of_boundary[carry_to_ridges(inside, rim_voxels, ridge_classifier, CREST_SLOPE)]
     ridge_curves = join_crest_points(outside.boundary, ridges == RIDGE, crest_points, sheets.labels[sheets.rims])
     summits = surface_of_boundary[carry_to_ridges(inside, sheets.loose_ends, ridge_classifier, SUMMIT_SLOPE)]
 
-    sulcal_sheets = partition(outside.restricted(depth > 0), tau_mm=tau_mm)
-    # A sulcal sheet also has a rim where the hull cuts it off, but that one is not buried.
-    bottoms = sulcal_sheets.rims & (sulcal_sheets.labels > 0) & is_buried
     return MedialAnalysis(
         sheets=sheets,
-        sulcal_sheets=sulcal_sheets.labels,
+        sulcal_sheets=sulcal_sheets,
         bottoms=bottoms,
         surface_voxels=surface_voxels,
         signed_classifier=signed_classifier,
@@ -142,6 +153,29 @@ def find_ridges_and_sheets(
         ridge_curves=ridge_curves,
         meeting_points=surface_voxels[np.unique(summits)],
     )
+
+
+def find_sulcal_sheets(in_folds: Importance, depth: Floats, tau_mm: float) -> tuple[Ints, Mask]:
+    """The sheets of the background that lie in the object's folds (Reniers et al., sections 6 and 7).
+
+    Parameters
+    ----------
+    in_folds : Importance
+        Of the background, without the part that lies around the object.
+    depth : 3D array
+        Below the hull, in mm.
+    tau_mm : float
+        The scale τ. Raising it drops the sheets of shallow folds, and lifts the bottoms of the others.
+
+    Returns
+    -------
+    sheets : 3D int array
+        Numbered from 1 with the largest first. Elsewhere 0.
+    bottoms : 3D mask
+        Their buried rims. A sheet also has a rim where the hull cuts it off, but that one is not buried.
+    """
+    sheets = cut_into_sheets(in_folds, tau_mm)
+    return sheets, find_rims(in_folds.skeleton(tau_mm)) & (sheets > 0) & (depth > _BURIED_MM)
 
 
 def _finite(classifier: Floats) -> Floats:

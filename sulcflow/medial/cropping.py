@@ -41,7 +41,7 @@ class Box:
         """
         start = np.maximum(self.corner, 0)
         stop = np.minimum(self.corner + volume.shape, self.grid_shape)
-        restored = np.zeros(self.grid_shape, dtype=volume.dtype)
+        restored = np.zeros(self.grid_shape, dtype=volume.dtype, order="F")  # as files store it
         restored[_slices(start, stop)] = volume[_slices(start - self.corner, stop - self.corner)]
         return restored
 
@@ -64,10 +64,26 @@ def crop(mask: Mask, spacing: Floats) -> tuple[Mask, Box]:
     if not mask.any():
         raise InputError("the mask is empty. Check the segmentation, and choose labels that occur in it.")
     (bounds,) = ndimage.find_objects(mask.astype(np.uint8))
-    margin = np.ceil(HULL_RADIUS_MM / spacing).astype(int) + _SPARE_VOXELS
+    margin = margin_for_hull(spacing)
     cropped = np.pad(mask[bounds], np.column_stack([margin, margin]))
     first_voxel = np.array([bound.start for bound in bounds])
     return cropped, Box(first_voxel - margin, mask.shape)
+
+
+def margin_for_hull(spacing: Floats) -> Ints:
+    """How much background an object needs around it, so that the ball of its hull has room.
+
+    Parameters
+    ----------
+    spacing : (3,) array
+        The size of a voxel, in mm.
+
+    Returns
+    -------
+    (3,) int array
+        In voxels.
+    """
+    return np.ceil(HULL_RADIUS_MM / spacing).astype(int) + _SPARE_VOXELS
 
 
 def _slices(start: Ints, stop: Ints) -> tuple[slice, ...]:

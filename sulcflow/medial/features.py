@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from sulcflow.arrays import NO_LABEL, Floats, Ints, Mask, norm
+from sulcflow.arrays import NO_LABEL, Floats, Ints, Mask, kernel
 from sulcflow.medial.graph import VoxelGraph
 
 _LEAST_EXTENT_VOXELS = 1.8  # just over √3, the farthest that two neighbouring voxels lie apart
@@ -32,6 +32,7 @@ def feature_transform(region: Mask, spacing: Floats, boundary: VoxelGraph) -> In
     return boundary.rows[tuple(nearest_outside)]
 
 
+@kernel
 def extended_feature_transform(feature_volume: Ints, voxels: Ints) -> Ints:
     """The feature points of the 2 × 2 × 2 block that starts at each voxel: F̄(p), section 3.2 of Reniers et al.
 
@@ -50,14 +51,17 @@ def extended_feature_transform(feature_volume: Ints, voxels: Ints) -> Ints:
     (n, 8) int array
         Rows of the boundary, which may repeat. None is ``NO_LABEL``.
     """
-    columns = []
-    for corner in np.ndindex(2, 2, 2):
-        columns.append(feature_volume[tuple((voxels + corner).T)])
-    features = np.column_stack(columns)
-    # A corner beyond the boundary has no feature point. It repeats that of the first corner, which is in the object.
-    return np.where(features == NO_LABEL, features[:, :1], features)
+    features = np.empty((len(voxels), 8), dtype=feature_volume.dtype)
+    for row in range(len(voxels)):
+        x, y, z = voxels[row]
+        for corner in range(8):
+            feature = feature_volume[x + corner // 4, y + corner // 2 % 2, z + corner % 2]
+            # A corner beyond the boundary has no feature point. It repeats that of the first, which is in the object.
+            features[row, corner] = features[row, 0] if feature == NO_LABEL else feature
+    return features
 
 
+@kernel
 def is_skeleton_point(features: Ints, boundary_voxels: Ints) -> Mask:
     """Which voxels have two or more feature points: the skeleton S(Ω), eq. 2 of Reniers et al.
 
@@ -73,8 +77,14 @@ def is_skeleton_point(features: Ints, boundary_voxels: Ints) -> Mask:
     -------
     (n,) mask
     """
-    extents = []
-    for coordinate in boundary_voxels.T.astype(np.int16):  # narrow, to save memory
-        extents.append(np.ptp(coordinate[features], axis=1))
-    diagonal = norm(np.column_stack(extents).astype(np.float32))
-    return diagonal >= _LEAST_EXTENT_VOXELS
+    is_skeleton = np.empty(len(features), dtype=np.bool_)
+    for row in range(len(features)):
+        squared_diagonal = 0  # of the box around the feature points
+        for axis in range(3):
+            lowest = highest = boundary_voxels[features[row, 0], axis]
+            for corner in range(1, features.shape[1]):
+                lowest = min(lowest, boundary_voxels[features[row, corner], axis])
+                highest = max(highest, boundary_voxels[features[row, corner], axis])
+            squared_diagonal += (highest - lowest) ** 2
+        is_skeleton[row] = squared_diagonal >= _LEAST_EXTENT_VOXELS**2
+    return is_skeleton

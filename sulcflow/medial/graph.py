@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
-from scipy import ndimage, sparse
+from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from sulcflow.arrays import NO_LABEL, Floats, Ints, Mask, Values, look_up, norm
@@ -176,4 +176,42 @@ def boundary_graph(region: Mask, spacing: Floats) -> VoxelGraph:
     -------
     VoxelGraph
     """
-    return voxel_graph(ndimage.binary_dilation(region) & ~region, spacing)
+    return voxel_graph(with_face_neighbours(region) & ~region, spacing)
+
+
+def with_face_neighbours(mask: Mask) -> Mask:
+    """Add the voxels that share a face with the mask. This is many times faster than SciPy's general dilation.
+
+    Parameters
+    ----------
+    mask : 3D mask
+
+    Returns
+    -------
+    3D mask
+    """
+    return _widened(mask, 0) | _widened(mask, 1) | _widened(mask, 2)
+
+
+def with_all_neighbours(mask: Mask) -> Mask:
+    """Add the voxels that share a face, an edge or a corner with the mask.
+
+    Parameters
+    ----------
+    mask : 3D mask
+
+    Returns
+    -------
+    3D mask
+    """
+    return _widened(_widened(_widened(mask, 0), 1), 2)
+
+
+def _widened(mask: Mask, axis: int) -> Mask:
+    """By one voxel to either side, along one axis."""
+    widened = mask.astype(bool)
+    source = mask.astype(bool, copy=False).swapaxes(0, axis)
+    target = widened.swapaxes(0, axis)
+    target[1:] |= source[:-1]
+    target[:-1] |= source[1:]
+    return widened

@@ -117,6 +117,7 @@ def compute_importance(
     *,
     max_importance_mm: float = DEFAULTS.max_importance_mm,
     threads: int = 1,
+    within: Mask | None = None,
 ) -> Importance:
     """Measure, for each voxel of an object, how far apart along the boundary its nearest boundary points lie.
 
@@ -131,6 +132,8 @@ def compute_importance(
         and the time grows with its square.
     threads : int
         The result does not depend on it.
+    within : 3D mask, optional
+        Measure only these voxels, which saves time.
 
     Returns
     -------
@@ -150,7 +153,8 @@ def compute_importance(
     spacing = np.asarray(spacing, dtype=float)
     boundary = boundary_graph(region, spacing)
 
-    voxels = np.argwhere(region[:-1, :-1, :-1])  # no block of 2 × 2 × 2 starts in a last layer
+    measured = region if within is None else region & within
+    voxels = np.argwhere(measured[:-1, :-1, :-1])  # no block of 2 × 2 × 2 starts in a last layer
     features = extended_feature_transform(feature_transform(region, spacing, boundary), voxels)
     on_skeleton = is_skeleton_point(features, boundary.voxels)
     voxels = voxels[on_skeleton].astype(np.int16)

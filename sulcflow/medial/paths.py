@@ -4,14 +4,14 @@ A brain has millions of pairs of feature points, and measuring them takes most o
 measured once, all pairs with the same first point share one search, and a search stops as early as it can.
 """
 
-from concurrent.futures import ThreadPoolExecutor
-from itertools import combinations
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from sulcflow.arrays import NO_LABEL, Floats, Ints, Mask, group_offsets, kernel
+from sulcflow.arrays import NO_LABEL, Floats, Ints, kernel
 from sulcflow.medial.graph import VoxelGraph
+from sulcflow.threads import side_by_side
 
 _BATCHES_PER_THREAD = 16  # searches differ in cost, and small batches keep all threads busy
 _BUCKETS_PER_STEP = 1.0001  # just over 1, so that the shortest step leaves its bucket in spite of rounding
@@ -52,13 +52,11 @@ def shortest_path_lengths(boundary: VoxelGraph, features: Ints, cap_mm: float, t
     -------
     PathLengths
     """
-    n_boundary = len(boundary.voxels)
-    sources, targets = _distinct_pairs(features, n_boundary)
-    paths = PathLengths(
-        offsets=group_offsets(sources, n_boundary),
-        targets=targets.astype(np.int32),
-        lengths=np.empty(len(targets), dtype=np.float32),
-    )
+    offsets, targets = _distinct_pairs(features, len(boundary.voxels))
+    n_targets = np.diff(offsets)
+    sources = np.repeat(np.arange(len(n_targets)), n_targets)
+    targets = targets[np.argsort(sources * len(n_targets) + targets)]
+    paths = PathLengths(offsets, targets, lengths=np.empty(len(targets), dtype=np.float32))
     # Narrow types fit the processor's cache better, and unsigned indices need no check for being negative.
     step_offsets = boundary.steps.indptr.astype(np.uint32)
     neighbours = boundary.steps.indices.astype(np.uint32)
@@ -68,33 +66,42 @@ def shortest_path_lengths(boundary: VoxelGraph, features: Ints, cap_mm: float, t
     def search(batch: Ints) -> None:
         _search(step_offsets, neighbours, steps_mm, batch, *paths, shortest_step_mm, float(cap_mm))
 
-    distinct_sources = sources[_is_first_of_its_value(sources)]
-    batches = np.array_split(distinct_sources, _BATCHES_PER_THREAD * threads)
-    with ThreadPoolExecutor(threads) as pool:
-        list(pool.map(search, batches))  # reading the results raises any error
+    batches = np.array_split(np.flatnonzero(n_targets), _BATCHES_PER_THREAD * threads)
+    side_by_side([partial(search, batch) for batch in batches], threads)
     return paths
 
 
+@kernel
 def _distinct_pairs(features: Ints, n_boundary: int) -> tuple[Ints, Ints]:
-    """The lower and the higher point of each pair that some voxel has, sorted by the lower and then by the higher."""
-    is_first = _is_first_of_its_value(features)
-    # A pair is packed into one number, because numbers sort much faster than rows.
-    keys_by_columns = []
-    for a, b in combinations(range(features.shape[1]), 2):
-        is_new_pair = is_first[:, a] & is_first[:, b]
-        lower = features[is_new_pair, a].astype(np.int64)
-        higher = features[is_new_pair, b]
-        keys_by_columns.append(lower * n_boundary + higher)
-    keys = np.concatenate(keys_by_columns)
-    keys.sort()
-    return np.divmod(keys[_is_first_of_its_value(keys)], n_boundary)
+    """The ``offsets`` and the ``targets`` of a `PathLengths`, for each pair that some voxel has. Not yet sorted."""
+    n_voxels, n_points = features.shape
+    # The voxels that have each boundary point, as a linked list of places in the flattened `features`.
+    first_place = np.full(n_boundary, NO_LABEL)
+    next_place = np.empty(features.size, np.int64)
+    n_pairs = 0
+    for voxel in range(n_voxels):
+        for a in range(n_points - 1):
+            point = features[voxel, a]
+            if point != features[voxel, a + 1]:
+                next_place[voxel * n_points + a] = first_place[point]
+                first_place[point] = voxel * n_points + a
+                n_pairs += n_points - 1 - a
 
-
-def _is_first_of_its_value(values: Ints) -> Mask:
-    """For values that are sorted along the last axis."""
-    is_first = np.ones(values.shape, dtype=bool)
-    is_first[..., 1:] = values[..., 1:] != values[..., :-1]
-    return is_first
+    offsets = np.zeros(n_boundary + 1, np.int64)
+    targets = np.empty(n_pairs, np.int32)
+    last_source = np.full(n_boundary, NO_LABEL)
+    for source in range(n_boundary):
+        end = offsets[source]
+        place = first_place[source]
+        while place != NO_LABEL:
+            for target in features[place // n_points, place % n_points + 1 :]:
+                if last_source[target] != source:
+                    last_source[target] = source
+                    targets[end] = target
+                    end += 1
+            place = next_place[place]
+        offsets[source + 1] = end
+    return offsets, targets[: offsets[-1]].copy()
 
 
 @kernel

@@ -5,12 +5,11 @@ crest, so the points climb it.
 """
 
 import numpy as np
-from scipy import ndimage, sparse
 from scipy.spatial import KDTree
 from skimage.morphology import skeletonize
 
-from sulcflow.arrays import NO_LABEL, Floats, Ints, Mask
-from sulcflow.medial.graph import VoxelGraph
+from sulcflow.arrays import NO_LABEL, Floats, Ints, Mask, kernel
+from sulcflow.medial.graph import VoxelGraph, with_face_neighbours
 from sulcflow.medial.importance import Importance
 
 # The classifier is a distance, so it rises with a slope of 1 up a flank, and more gently along a crest.
@@ -40,7 +39,8 @@ def carry_to_ridges(importance: Importance, voxels: Ints, classifier: Floats, le
         Rows of the boundary.
     """
     height = np.nan_to_num(classifier, posinf=0)
-    uphill = _step_uphill(importance.boundary, height, least_slope)
+    steps = importance.boundary.steps
+    uphill = _step_uphill(steps.indptr, steps.indices, steps.data, height, least_slope)
     points = _feature_points(importance, voxels)
     while np.any(uphill[points] != points):
         points = uphill[points]
@@ -79,7 +79,7 @@ def join_crest_points(outer_layer: VoxelGraph, is_ridge: Mask, crest_points: Int
     is_near_crest = np.isfinite(outer_layer.distance_to(np.unique(crest_points), _JOINED_MM))
     band = outer_layer.volume(is_ridge & is_near_crest)
     # A band of one voxel's thickness has holes, which the thinning would keep as loops.
-    curve_voxels = np.argwhere(skeletonize(ndimage.binary_dilation(band)))
+    curve_voxels = np.argwhere(skeletonize(with_face_neighbours(band)))
 
     _, on_surface = KDTree(outer_layer.voxels).query(curve_voxels)
     _, nearest_crest_point = KDTree(outer_layer.voxels[crest_points]).query(curve_voxels)
@@ -96,11 +96,15 @@ def _feature_points(importance: Importance, voxels: Ints) -> Ints:
     return importance.features[rows]
 
 
-def _step_uphill(boundary: VoxelGraph, height: Floats, least_slope: float) -> Ints:
+@kernel
+def _step_uphill(offsets: Ints, neighbours: Ints, steps_mm: Floats, height: Floats, least_slope: float) -> Ints:
     """For each voxel, the neighbour that is most steeply above it, or itself if none is steep enough."""
-    steps = boundary.steps.tocoo()
-    rise = height[steps.col] - height[steps.row]
-    upward_slopes = (rise / steps.data).clip(min=0)
-    slopes = sparse.csr_array((upward_slopes, (steps.row, steps.col)), shape=steps.shape)
-    steepest_slope = slopes.max(axis=1).toarray().ravel()
-    return np.where(steepest_slope > least_slope, slopes.argmax(axis=1), np.arange(len(height)))
+    uphill = np.arange(len(height))
+    for voxel in range(len(height)):
+        steepest = least_slope
+        for step in range(offsets[voxel], offsets[voxel + 1]):
+            slope = (height[neighbours[step]] - height[voxel]) / steps_mm[step]
+            if slope > steepest:
+                steepest = slope
+                uphill[voxel] = neighbours[step]
+    return uphill

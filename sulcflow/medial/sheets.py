@@ -8,7 +8,7 @@ from skimage.morphology import skeletonize
 
 from sulcflow.arrays import Floats, Ints, Mask, norm
 from sulcflow.errors import require_at_least
-from sulcflow.medial.graph import voxel_graph
+from sulcflow.medial.graph import voxel_graph, with_all_neighbours
 from sulcflow.medial.importance import Importance
 from sulcflow.parameters import DEFAULTS
 
@@ -19,7 +19,6 @@ _LEAST_SHEET_AREA = 1 / 8  # of τ². A smaller component is only a remnant of t
 _RIM_SIGMA_VOXELS = 2.0  # the width of the Gaussian that says which voxels are nearby
 _RIM_TRUNCATION = 3  # in widths; the Gaussian is negligible beyond it
 _RIM_OFFSET_VOXELS = 0.95  # about a voxel, which only the outermost row of a sheet reaches
-_LOOSE_END_VOXELS = 2  # thinning shortens a Y-curve, so its end may lie this far from the rim
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,18 +74,35 @@ def partition(importance: Importance, *, tau_mm: float = DEFAULTS.tau_mm) -> She
     >>> int(partition(compute_importance(box, np.ones(3))).labels.max())
     13
     """
-    require_at_least(_LEAST_TAU_MM, tau_mm=tau_mm)
-    skeleton = importance.skeleton(tau_mm)
-    network = y_network(importance, tau_mm)
-    may_be_cut = skeleton & y_network(importance, _CUT_SCALE * tau_mm)
-    cut = ndimage.binary_propagation(network, _NEIGHBOURHOOD, mask=may_be_cut)
-    labels = label_sheets(skeleton, cut, importance.spacing, _LEAST_SHEET_AREA * tau_mm**2)
-
-    rims = find_rims(skeleton)
-    y_curves, end_points = split_y_network(network)
-    near_rim = ndimage.binary_dilation(rims, _NEIGHBOURHOOD, iterations=_LOOSE_END_VOXELS)
+    labels = cut_into_sheets(importance, tau_mm)
+    rims = find_rims(importance.skeleton(tau_mm))
+    y_curves, end_points = split_y_network(y_network(importance, tau_mm))
+    # Thinning shortens a Y-curve, so its end may lie two voxels from the rim.
+    near_rim = with_all_neighbours(with_all_neighbours(rims))
     loose_ends = end_points[near_rim[tuple(end_points.T)]]
     return Sheets(labels, y_curves, rims, loose_ends)
+
+
+def cut_into_sheets(importance: Importance, tau_mm: float) -> Ints:
+    """Cut the simplified skeleton along its Y-network, and number the sheets (Reniers et al., section 6).
+
+    Parameters
+    ----------
+    importance : Importance
+    tau_mm : float
+        The scale τ.
+
+    Returns
+    -------
+    3D int32 array
+        As ``Sheets.labels``.
+    """
+    require_at_least(_LEAST_TAU_MM, tau_mm=tau_mm)
+    skeleton = importance.skeleton(tau_mm)
+    may_be_cut, _ = ndimage.label(skeleton & y_network(importance, _CUT_SCALE * tau_mm), _NEIGHBOURHOOD)
+    is_cut = np.zeros(may_be_cut.max() + 1, dtype=bool)
+    is_cut[may_be_cut[y_network(importance, tau_mm)]] = True
+    return label_sheets(skeleton, is_cut[may_be_cut], importance.spacing, _LEAST_SHEET_AREA * tau_mm**2)
 
 
 def y_network(importance: Importance, tau_mm: float) -> Mask:
@@ -120,12 +136,10 @@ def split_y_network(network: Mask) -> tuple[Ints, Ints]:
         The voxels where a curve ends without meeting another.
     """
     thinned = skeletonize(network)
-    neighbours_only = _NEIGHBOURHOOD.astype(np.uint8)
-    neighbours_only[1, 1, 1] = 0
-    n_neighbours = ndimage.convolve(thinned.astype(np.uint8), neighbours_only, mode="constant")
-    y_curves, _ = ndimage.label(thinned & (n_neighbours <= 2), _NEIGHBOURHOOD)
-    end_points = np.argwhere(thinned & (n_neighbours == 1))
-    return y_curves, end_points
+    graph = voxel_graph(thinned, np.ones(3))
+    n_neighbours = np.diff(graph.steps.indptr)
+    y_curves, _ = ndimage.label(graph.volume(n_neighbours <= 2), _NEIGHBOURHOOD)
+    return y_curves, graph.voxels[n_neighbours == 1]
 
 
 def label_sheets(skeleton: Mask, cut: Mask, spacing: Floats, least_area_mm2: float) -> Ints:
@@ -147,7 +161,7 @@ def label_sheets(skeleton: Mask, cut: Mask, spacing: Floats, least_area_mm2: flo
         The sheet of each voxel, numbered from 1 with the largest first. It is 0 off the skeleton, and on a part of it
         that no path joins to a sheet.
     """
-    wide_cut = ndimage.binary_dilation(cut, _NEIGHBOURHOOD)
+    wide_cut = with_all_neighbours(cut)
     component_volume, _ = ndimage.label(skeleton & ~wide_cut, _NEIGHBOURHOOD)
     components = component_volume[skeleton]
 

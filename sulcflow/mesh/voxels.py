@@ -4,11 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sulcflow.arrays import Floats, Ints, Mask, norm, unit
+from sulcflow.arrays import Floats, Ints, Mask, kernel, norm, unit
 from sulcflow.errors import InputError
 from sulcflow.mesh.surface import Surface
 
 _MAX_VOXELS = 200_000_000  # far more than a brain needs, so the coordinates cannot be in mm
+
+# A ray runs just beside the centres of its voxels, so that it never meets an edge of a mesh that was made on a grid.
+_RAY_OFFSETS = (1.3e-6, 0.7e-6)
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,3 +138,47 @@ def _barycentric_lattice(count: int) -> Floats:
         for j in range(count - i):
             lattice.append((i, j, count - 1 - i - j))
     return (np.array(lattice) + 1 / 3) / count
+
+
+@kernel
+def enclosed_voxels(vertices: Floats, faces: Ints, shape: tuple[int, int, int]) -> Mask:
+    """The voxels whose centres lie inside a closed surface.
+
+    A ray along the last axis counts how often it has entered the surface, less how often it has left it. So a place
+    where the surface passes through itself stays filled.
+
+    Parameters
+    ----------
+    vertices : (n, 3) array
+        As voxel indices, which need not be whole. They all lie inside the volume.
+    faces : (m, 3) int array
+    shape : tuple of int
+
+    Returns
+    -------
+    mask of that shape
+    """
+    entries = np.zeros(shape, np.int8)
+    for face in range(len(faces)):
+        a = vertices[faces[face, 0]]
+        b = vertices[faces[face, 1]]
+        c = vertices[faces[face, 2]]
+        double_area = (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])  # as the rays see it
+        if double_area == 0:
+            continue
+        for i in range(int(min(a[0], b[0], c[0])), int(max(a[0], b[0], c[0])) + 1):
+            for j in range(int(min(a[1], b[1], c[1])), int(max(a[1], b[1], c[1])) + 1):
+                x = i + _RAY_OFFSETS[0]
+                y = j + _RAY_OFFSETS[1]
+                share_a = ((b[0] - x) * (c[1] - y) - (b[1] - y) * (c[0] - x)) / double_area
+                share_b = ((c[0] - x) * (a[1] - y) - (c[1] - y) * (a[0] - x)) / double_area
+                share_c = 1 - share_a - share_b
+                if min(share_a, share_b, share_c) >= 0:
+                    first_beyond = int(share_a * a[2] + share_b * b[2] + share_c * c[2]) + 1
+                    entries[i, j, first_beyond] += 1 if double_area < 0 else -1
+
+    is_inside = np.zeros(shape, np.bool_)
+    for i in range(shape[0]):
+        for j in range(shape[1]):
+            is_inside[i, j] = np.cumsum(entries[i, j]) != 0
+    return is_inside

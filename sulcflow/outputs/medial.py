@@ -1,8 +1,11 @@
 """The files of a volume's medial skeleton."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
-from sulcflow.arrays import Values
+from sulcflow.arrays import Ints, Values
 from sulcflow.io.curves import write_voxel_sulci
 from sulcflow.io.label_files import write_shape_gifti, write_surface_gifti
 from sulcflow.mesh.surface import Surface
@@ -11,15 +14,19 @@ from sulcflow.outputs.endings import Ending
 from sulcflow.outputs.folder import ResultFolder
 from sulcflow.pipeline.volume import VolumeAnalysis
 from sulcflow.report.medial_figure import draw_medial
+from sulcflow.threads import side_by_side
 
 
 def write_medial(analysis: VolumeAnalysis, folder: ResultFolder) -> None:
-    _write_volumes(analysis, folder)
-    _write_points(analysis, folder)
-    _write_classifier(analysis, folder)
+    ridges = analysis.ridges_on_object_mesh  # this computes all that the writers share
+    writers: list[Callable[..., None]] = [partial(_write_pictures, ridges=ridges), _write_volumes, _write_classifier, _write_points]
+    side_by_side([partial(write, analysis, folder) for write in writers], analysis.threads)
+
+
+def _write_pictures(analysis: VolumeAnalysis, folder: ResultFolder, ridges: Ints) -> None:
     pictures = draw_medial(
         Surface(*analysis.object_mesh),
-        analysis.ridges_on_object_mesh,
+        ridges,
         analysis.importance.inside.region,
         analysis.importance.grid.affine,
         analysis.medial,

@@ -47,11 +47,13 @@ class VolumeAnalysis:
         meshes: Mapping[str, MeshFile],
         parameters: Parameters,
         warn: Callable[[str], None],
+        threads: int = 1,
     ) -> None:
         self.importance = importance
         self.meshes = meshes
         self.parameters = parameters
         self.warn = warn
+        self.threads = threads
 
     @cached_property
     def skeleton(self) -> Mask:
@@ -67,6 +69,7 @@ class VolumeAnalysis:
             tau_mm=self.parameters.tau_mm,
             tau_noise_mm=self.parameters.tau_noise_mm,
             tau_edge_mm=self.parameters.tau_edge_mm,
+            threads=self.threads,
         )
         if not medial.sheets.labels.any():
             self.warn("The object has no sheet at this scale. Lower --tau-mm.")
@@ -102,19 +105,22 @@ class VolumeAnalysis:
         return KDTree(self.place(self.medial.surface_voxels))
 
     @cached_property
+    def _nearest_to_object_mesh(self) -> tuple[Floats, Ints]:
+        return self._surface_voxels.query(self.object_mesh[0], workers=self.threads)
+
+    @cached_property
     def ridges_on_object_mesh(self) -> Ints:
         """At each of its vertices: 1 on a ridge, 2 on a fundus, and else 0."""
-        _, nearest = self._surface_voxels.query(self.object_mesh[0])
+        _, nearest = self._nearest_to_object_mesh
         return self.medial.ridges[nearest]
 
     @cached_property
     def classifier_maps(self) -> dict[str, Floats]:
         """The signed classifier in mm on each white surface, by its side; else on the object's mesh, under ''."""
-        targets = {side: mesh.vertices for side, mesh in self.meshes.items()} or {"": self.object_mesh[0]}
+        found = {side: self._surface_voxels.query(mesh.vertices) for side, mesh in self.meshes.items()}
         reach = max(_OFF_THE_OBJECT_MM, self.importance.grid.spacing.max())
         maps = {}
-        for side, vertices in targets.items():
-            gap, nearest = self._surface_voxels.query(vertices)
+        for side, (gap, nearest) in (found or {"": self._nearest_to_object_mesh}).items():
             if np.median(gap) > reach:
                 self.warn(
                     f"The white surface of hemisphere {side} does not lie on the object, so its overlay is mostly NaN."

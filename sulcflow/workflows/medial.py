@@ -34,7 +34,7 @@ def init_medial_skeleton_wf(
     outputnode = fields("outputnode", ["importance", "results"])
     set_inputs(inputnode, labels=[], meshes=[], sides=[])
     importance = node(ComputeImportance, "compute_importance", parameters, threads=threads)
-    analyse = node(AnalyseMedialSkeleton, "analyse_medial_skeleton", parameters)
+    analyse = node(AnalyseMedialSkeleton, "analyse_medial_skeleton", parameters, threads=threads)
     workflow.connect([
         (inputnode, importance, [("volume", "in_file"), ("labels", "labels")]),
         (inputnode, analyse, [("meshes", "meshes"), ("sides", "sides")]),
