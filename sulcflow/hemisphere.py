@@ -60,7 +60,7 @@ class Registered:
 
         Parameters
         ----------
-        labeling : {"learned", "refined", "fusion", "vote", "network", "paper"}
+        labeling : {"learned", "refined", "fusion", "vote", "network", "paper", "published"}
 
         Returns
         -------
@@ -75,7 +75,7 @@ class Registered:
 
         Parameters
         ----------
-        detection : {"joint", "independent", "boosted", "paper"}
+        detection : {"joint", "independent", "boosted", "paper", "published"}
 
         Returns
         -------

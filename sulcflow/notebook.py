@@ -20,7 +20,7 @@ from sulcflow.inputs.hemisphere import Inputs, Sources
 from sulcflow.inputs.own_sulci_entries import OwnFiles, split_entry
 from sulcflow.io.curves import as_read
 from sulcflow.io.files import require_file
-from sulcflow.io.manifest import DEFAULT_GYRI, DEFAULT_MODEL, model_digest
+from sulcflow.io.manifest import DEFAULT_GYRI, DEFAULT_MODEL, gyri_table, model_digest
 from sulcflow.io.models import Model
 from sulcflow.io.suffixes import normal_side, side_in_name
 from sulcflow.outputs import by_name
@@ -227,8 +227,10 @@ def analyse(
     atlas : str or sequence of str
         ``destrieux``, ``desikan``, or ``NAME=FILE``. Each gets a table and labels under its name.
     workflows : str or sequence of str
-        Of ``skeleton``, ``sulci``, ``scn`` and ``gyri``. A mesh that is no whole hemisphere takes ``skeleton`` alone.
+        Of ``skeleton``, ``sulci``, ``scn``, ``gyri`` and ``medial``, which adds the named sheets. A mesh that is no
+        whole hemisphere takes ``skeleton`` alone.
     parameters : Parameters
+        ``Parameters.as_published()`` runs every method as its paper does.
     model : Model or path, optional
         By default the shipped one.
     corrections : path, optional
@@ -238,7 +240,7 @@ def analyse(
     sulci_from : path or sequence of paths
         Your own sulci, between which the gyri then lie.
     gyri : path, optional
-        The table that defines the gyri.
+        The table that defines the gyri, or the word ``brainvisa``.
     uncorrected : path, optional
         recon-all's ``orig.nofix``, for the quality score ``corrected_handles``.
     mirrored : bool
@@ -275,13 +277,11 @@ def analyse(
         raise InputError(
             "the argument parameters: pass a sulcflow.parameters.Parameters, as in Parameters(guidance=0)."
         )
-    if "medial" in one_or_many(workflows):
-        raise InputError("the medial workflow needs a volume. Use `sulcflow volume`, or sulcflow.medial.")
     settings = Settings(
         workflows=one_or_many(workflows),
         parameters=parameters,
         model=Path(model.folder if isinstance(model, Model) else model or DEFAULT_MODEL),
-        gyri=_file("gyri", gyri or DEFAULT_GYRI),
+        gyri=_file("gyri", gyri_table(gyri) if isinstance(gyri, str) and gyri else gyri or DEFAULT_GYRI),
         atlas=one_or_many(atlas or ()),
         mirrored=mirrored,
         own_sulci=tuple(map(str, one_or_many(own_sulci or ()))),

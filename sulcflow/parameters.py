@@ -9,6 +9,23 @@ from sulcflow.errors import InputError
 
 WORKFLOWS = ("skeleton", "sulci", "scn", "gyri", "medial")
 DEFAULT_WORKFLOWS = WORKFLOWS[:4]
+CURVE_DETECTIONS = ("paper", "published")  # they choose a curve for each sulcus of a protocol, and name no folds
+# Each paper's own steps and settings. docs/papers.md says where each value comes from.
+PUBLISHED_VALUES: dict[str, Any] = {
+    "feature": "curvature",
+    "curvature_method": "levelset",
+    "smoothness_mm": 3.0,
+    "flux_percentile": 25.0,
+    "guidance": 0.0,
+    "min_branch_mm": 15.0,
+    "labeling": "published",
+    "detection": "published",
+    "gyral_seeds": "published",
+    "gyral_limits": "sheets",
+    "projection": "tangent",
+    "tau_noise_mm": 5.0,
+    "tau_edge_mm": 4.0,
+}
 
 
 def _number(default: float, method: str, text: str, low: float = 0, high: float = math.inf) -> Any:
@@ -27,6 +44,8 @@ class Parameters:
     --------
     >>> Parameters(min_branch_mm=20).labeling
     'learned'
+    >>> Parameters.as_published().min_branch_mm
+    15.0
     """
 
     feature: str = _choice("skeleton", "what tells sulci from gyri", "curvature", "depth", "blend")
@@ -40,17 +59,27 @@ class Parameters:
     min_branch_mm: float = _number(12.0, "skeleton", "S0: branches that weigh less are pruned")
     medial_wall: str = _choice("skeleton", "leave the medial wall out, or treat it as cortex", "exclude", "include")
 
-    labeling: str = _choice("scn", "the labelling variant", "learned", "refined", "fusion", "vote", "network", "paper")
+    labeling: str = _choice(
+        "scn", "the labelling variant", "learned", "refined", "fusion", "vote", "network", "paper", "published"
+    )
 
     detection: str = _choice(
         "sulci",
-        "name the pieces of fundus together, alone, or together with boosted evidence; or choose the paper's curves",
+        "name the pieces of fundus together, alone, or together with boosted evidence; or choose among curves, "
+        "with the labelling's help or as published",
         "joint",
         "independent",
         "boosted",
         "paper",
+        "published",
     )
 
+    gyral_seeds: str = _choice(
+        "gyri", "let the regions guide the ends that have no fold, or use the sulci alone", "guided", "published"
+    )
+    gyral_limits: str = _choice(
+        "gyri", "what bounds the gyri: the main lines, or the projected bottoms of the named sheets", "lines", "sheets"
+    )
     projection: str = _choice("gyri", "how bottom voxels find their vertex", "tangent", "curvature", "depth")
     curvature_weight_mm2: float = _number(10.0, "gyri", "alpha of the projection by curvature")
     depth_weight: float = _number(0.5, "gyri", "alpha of the projection by depth", 0, 1)
@@ -73,6 +102,11 @@ class Parameters:
             object.__setattr__(self, spec.name, float(value))
         if max(self.tau_mm, self.tau_noise_mm + self.tau_edge_mm) > self.max_importance_mm:
             raise InputError("tau_mm, or tau_noise_mm plus tau_edge_mm, exceeds the cap. Raise max_importance_mm.")
+
+    @classmethod
+    def as_published(cls, **changes: Any) -> "Parameters":
+        """Every method by its paper's own steps and settings, apart from any changes that you give by name."""
+        return cls(**PUBLISHED_VALUES | changes)
 
     def of(self, *methods: str) -> dict[str, float | str]:
         """The values that belong to some methods."""

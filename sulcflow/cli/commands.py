@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from collections.abc import Sequence
+from dataclasses import fields
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -212,7 +213,7 @@ def _lessons(options: Namespace) -> dict[str, Any]:
     examples, warnings = find_examples(_scans(options), options.annot, options.curves, **kinds)
     for text in warnings:
         warn(text)
-    recipe = Recipe(**{name: getattr(options, name) for name in ("protocol", "credit", "licence", "mirrored", "lut")})
+    recipe = Recipe(**{spec.name: getattr(options, spec.name) for spec in fields(Recipe)})
     return {"examples": examples, "recipe": recipe}
 
 

@@ -7,7 +7,8 @@ from typing import Any
 
 from sulcflow import __version__
 from sulcflow.arguments import absolute_path
-from sulcflow.parameters import DEFAULT_WORKFLOWS, WORKFLOWS, Parameters
+from sulcflow.io.manifest import gyri_table
+from sulcflow.parameters import WORKFLOWS, Parameters
 
 _OTHER_COMMANDS = """\
 other commands, each with its own --help:
@@ -18,6 +19,7 @@ other commands, each with its own --help:
   sulcflow evaluate SUBJECTS_DIR OUT --annot NAME     cross-validate
   sulcflow demo OUT                                   run on fsaverage5
 """
+_OF_WHOLE_VOLUMES = ("tau_noise_mm", "tau_edge_mm", "max_importance_mm")  # a hemisphere's sheets need none of them
 _PATTERN = "The path may hold {subject}, {session}, {hemi} (L or R), {lh} (lh or rh), {folder} and {name}."
 
 
@@ -111,7 +113,7 @@ def surface_parser() -> argparse.ArgumentParser:
     _add(parser, "--ribbon", metavar="FILE", type=absolute_path, help="ribbon.mgz, for labels in the grey matter")
     _mirrored(parser)
     _surface_options(parser)
-    _job_options(parser, DEFAULT_WORKFLOWS)
+    _job_options(parser, WORKFLOWS, without=_OF_WHOLE_VOLUMES)
     return parser
 
 
@@ -123,7 +125,7 @@ def segmentation_parser() -> argparse.ArgumentParser:
     parser.add_argument("out", metavar="OUT", type=absolute_path, help="the output folder")
     _lut(parser)
     _surface_options(parser)
-    _job_options(parser, DEFAULT_WORKFLOWS)
+    _job_options(parser, WORKFLOWS, without=_OF_WHOLE_VOLUMES)
     parser.set_defaults(from_segmentation=True)
     return parser
 
@@ -161,6 +163,7 @@ def evaluate_parser() -> argparse.ArgumentParser:
 def demo_parser() -> argparse.ArgumentParser:
     parser = _parser("demo", "Run both levels on fsaverage5, which comes with nilearn.")
     parser.add_argument("out", metavar="OUT", type=absolute_path, help="the output folder")
+    _as_published(parser)
     _job_options(parser, ())
     return parser
 
@@ -216,6 +219,10 @@ def _mirrored(parser: argparse.ArgumentParser) -> None:
     _add(parser, "--mirrored", action="store_true", help="the meshes' axes are left-handed, as BrainVISA's are")
 
 
+def _as_published(parser: argparse.ArgumentParser) -> None:
+    _add(parser, "--as-published", action="store_true", help="run every method by its paper's own steps and settings")
+
+
 def _surface_options(parser: argparse.ArgumentParser) -> None:
     _add(
         parser,
@@ -267,7 +274,13 @@ def _surface_options(parser: argparse.ArgumentParser) -> None:
         action="extend",
         help="measure sulci that you drew on the subject's mesh: an annot, a label GIFTI or .label files",
     )
-    _add(group, "--gyri", metavar="FILE", type=absolute_path, help="the table that defines the gyri, the same for all")
+    _add(
+        group,
+        "--gyri",
+        metavar="FILE",
+        type=gyri_table,
+        help="the table that defines the gyri, the same for all; or brainvisa, for ours in BrainVISA's names",
+    )
 
 
 def _resources(parser: argparse.ArgumentParser, work_dir: str) -> Any:
@@ -303,7 +316,7 @@ def _resources(parser: argparse.ArgumentParser, work_dir: str) -> Any:
     return group
 
 
-def _job_options(parser: argparse.ArgumentParser, methods: tuple[str, ...]) -> None:
+def _job_options(parser: argparse.ArgumentParser, methods: tuple[str, ...], without: tuple[str, ...] = ()) -> None:
     group = _resources(parser, "OUT/work")
     _add(
         group,
@@ -321,6 +334,7 @@ def _job_options(parser: argparse.ArgumentParser, methods: tuple[str, ...]) -> N
     )
     _add(group, "--drop-work", action="store_true", help="delete each job's cache when it has finished")
     if methods:
+        _as_published(parser)
         _add(
             group,
             "--config",
@@ -330,7 +344,9 @@ def _job_options(parser: argparse.ArgumentParser, methods: tuple[str, ...]) -> N
         )
     for method in methods:
         group = parser.add_argument_group(f"{method} parameters")
-        for spec in (spec for spec in fields(Parameters) if spec.metadata["method"] == method):
+        for spec in (
+            spec for spec in fields(Parameters) if spec.metadata["method"] == method and spec.name not in without
+        ):
             kind = (
                 {"choices": spec.metadata["choices"]} if "choices" in spec.metadata else {"type": float, "metavar": "X"}
             )
@@ -372,6 +388,12 @@ def _training_options(parser: argparse.ArgumentParser, out: str, out_help: str, 
         nargs="+",
         default=[],
         help=f"your own sulci, as curves, .label files or corrections. {_PATTERN}",
+    )
+    _add(
+        parser,
+        "--as-published",
+        action="store_true",
+        help="also learn Shi et al. (2007) by its own steps, which a model needs to run as published",
     )
     _add(parser, "--credit", metavar="TEXT", default="not stated", help="whose data this is; stored in the model")
     _add(

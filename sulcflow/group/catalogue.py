@@ -6,7 +6,7 @@ from typing import NamedTuple
 from sulcflow.group.roster import Roster
 from sulcflow.measures import definitions
 from sulcflow.measures.definitions import Columns
-from sulcflow.outputs.endings import MORPHOMETRY
+from sulcflow.outputs.endings import MORPHOMETRY, SHEET_LABELS
 from sulcflow.study.cohort import Key
 
 OURS = "ours"
@@ -45,8 +45,13 @@ def list_tables(roster: Roster) -> dict[str, MeasureTable]:
     # Earlier releases let an atlas have a name that is now ours, so it keeps it. Some file systems ignore case.
     taken = set(map(str.lower, users_tables))
     ours = {
-        name: MeasureTable(name, OURS, columns, holders[OURS, name])
+        name: MeasureTable(name, OURS, columns | _of_sheets(roster, name), holders[OURS, name])
         for name, columns in definitions.TABLES.items()
         if name not in taken
     }
     return ours | users_tables
+
+
+def _of_sheets(roster: Roster, name: str) -> dict[str, definitions.Measure]:
+    """The columns that a table has only where the sheets took its names."""
+    return definitions.SHEETS if any(SHEET_LABELS.of(name) in result.endings for result in roster.results) else {}

@@ -6,7 +6,8 @@ in this order:
 1. ``gyrus``: how a gyrus is defined.
 2. ``seeds``: the first Voronoi diagram, of the sulci, whose borders are the seeds of the gyri (section 2.3).
 3. ``parcellation``: the second diagram, in which the seeds grow into gyri (section 2.3).
-4. ``ribbon``: a third diagram, which carries the gyri through the grey matter (section 5).
+4. ``guiding``: labelled regions move the borders that lie on no sulcus. This is not in the paper.
+5. ``ribbon``: a third diagram, which carries the gyri through the grey matter (section 5).
 
 Sulci that are given as voxels must first become lines on the mesh. ``projection`` does that in four steps:
 

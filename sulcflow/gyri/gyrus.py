@@ -1,6 +1,6 @@
 """A gyrus is defined by the sulci that it lies between (Cachia et al. 2003, section 2.1)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sulcflow.arguments import one_or_many
 
@@ -53,3 +53,12 @@ class Gyrus:
         for limits in self.bounds:
             names.update(*limits)
         return names
+
+    def without(self, absent: set[str]) -> "Gyrus":
+        """The same gyrus in a brain that lacks some sulci. It stays as it is if no two of its limits would be left."""
+        bounds = []
+        for limits in self.bounds:
+            remaining = [tuple(name for name in limit if name not in absent) for limit in limits]
+            if sum(map(bool, remaining)) >= 2:
+                bounds.append(tuple(filter(None, remaining)))
+        return replace(self, bounds=tuple(bounds)) if bounds else self

@@ -8,8 +8,9 @@ import numpy as np
 from sulcflow.arguments import one_or_many
 from sulcflow.arrays import NO_LABEL, Ints, Mask
 from sulcflow.errors import unknown_name
+from sulcflow.gyri.guiding import guided_seeds, gyri_of_regions
 from sulcflow.gyri.gyrus import MEDIAL_WALL, Gyrus
-from sulcflow.gyri.seeds import gyral_seeds
+from sulcflow.gyri.seeds import borders_between_sulci, gyral_seeds
 from sulcflow.mesh.geodesics import FastMarching
 from sulcflow.mesh.morphology import boundary, make_connected
 
@@ -96,7 +97,7 @@ def parcellate(
     cortex : (n,) mask, optional
         The vertices to label, by default all. Its boundary counts as a sulcus with the name ``medial_wall``.
     regions : mapping of str to (n,) mask, optional
-        With these, a gyrus that names its regions starts wherever two sulci are equally near inside them.
+        With these, a gyrus that names regions ends at their border wherever no sulcus bounds it.
 
     Returns
     -------
@@ -134,8 +135,13 @@ def parcellate(
         vertices = sulci[name]
         sulcus_labels[vertices[cortex[vertices]]] = sulcus_index
 
-    seeds = gyral_seeds(solver, sulcus_labels, sulcus_names, gyri, cortex, regions)
-    gyrus_indices = grow_gyri(solver, seeds, sulcus_labels != NO_LABEL, cortex)
+    on_sulcus = sulcus_labels != NO_LABEL
+    borders = borders_between_sulci(solver, sulcus_labels, cortex)
+    gyrus_indices = grow_gyri(solver, gyral_seeds(borders, sulcus_names, gyri, surface.n_vertices), on_sulcus, cortex)
+    if regions and any(gyrus.regions for gyrus in gyri):
+        proposed = gyri_of_regions(gyri, regions, gyrus_indices)
+        seeds = guided_seeds(solver, proposed, gyrus_indices, on_sulcus, borders.vertices, cortex)
+        gyrus_indices = grow_gyri(solver, seeds, on_sulcus, cortex)
 
     absent_sulci = {name for name in sulcus_names if len(sulci[name]) == 0}
     missing = []
@@ -194,7 +200,7 @@ def _why_missing(gyrus: Gyrus, has_grown: bool, is_guided: bool, gyri: Sequence[
     if lacking:
         return f"{', '.join(lacking)} was not found"
     if not has_grown:
-        return "no zones meet inside its regions" if is_guided else "the zones of its sulci never meet"
+        return "its regions leave it no seed" if is_guided else "the zones of its sulci never meet"
     # A gyrus that lacks a sulcus leaves its cortex to its neighbours, so their extent is wrong too.
     for other in gyri:
         shared_sulci = (other.sulci & gyrus.sulci) - {MEDIAL_WALL}

@@ -4,7 +4,7 @@ The *zone* of a sulcus is the cortex that is nearer to it than to any other. The
 between their sulci, about along the crown of the gyrus between them. So that border is the seed of this gyrus.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
 
@@ -33,44 +33,43 @@ class ZoneBorders(NamedTuple):
     facing_zone: Ints
 
 
-def gyral_seeds(
-    solver: FastMarching,
-    sulcus_labels: Ints,
-    sulcus_names: Sequence[str],
-    gyri: Sequence[Gyrus],
-    cortex: Mask,
-    regions: Mapping[str, Mask] | None = None,
-) -> Ints:
-    """The vertices from which each gyrus grows: the first step of section 2.3 of Cachia et al. (2003).
+def borders_between_sulci(solver: FastMarching, sulcus_labels: Ints, cortex: Mask) -> ZoneBorders:
+    """The first Voronoi diagram in section 2.3 of Cachia et al. (2003), and the borders between its zones.
 
     Parameters
     ----------
     solver : FastMarching
     sulcus_labels : (n,) int array
-        For a vertex on a sulcus, the position of that sulcus in ``sulcus_names``. Elsewhere ``NO_LABEL``.
-    sulcus_names : sequence of str
-    gyri : sequence of Gyrus
+        For a vertex on a sulcus, the number of that sulcus. Elsewhere ``NO_LABEL``.
     cortex : (n,) mask
         The zones stay inside it.
-    regions : mapping of str to (n,) mask, optional
-        With these, a gyrus that names regions takes its seed from inside them. See `guide_by_regions`.
 
     Returns
     -------
-    (n,) int array
-        For a vertex of a seed, the position of its gyrus in ``gyri``. Elsewhere ``NO_LABEL``.
+    ZoneBorders
     """
     zones = solver.spread(sulcus_labels, domain=cortex)
-    between_sulci = cortex & (sulcus_labels == NO_LABEL)
-    borders = zone_borders(solver.surface, zones, between_sulci)
+    return zone_borders(solver.surface, zones, cortex & (sulcus_labels == NO_LABEL))
 
-    gyrus_of_pair = gyrus_between(gyri, sulcus_names)
-    border_labels = gyrus_of_pair[borders.zone, borders.facing_zone]
-    if regions:
-        border_labels = guide_by_regions(border_labels, borders.vertices, gyri, regions)
 
-    seeds = np.full(solver.surface.n_vertices, NO_LABEL)
-    seeds[borders.vertices] = border_labels
+def gyral_seeds(borders: ZoneBorders, sulcus_names: Sequence[str], gyri: Sequence[Gyrus], n_vertices: int) -> Ints:
+    """The vertices from which each gyrus grows: the borders between its sulci (section 2.3 of Cachia et al. 2003).
+
+    Parameters
+    ----------
+    borders : ZoneBorders
+        Their zones are positions in ``sulcus_names``.
+    sulcus_names : sequence of str
+    gyri : sequence of Gyrus
+    n_vertices : int
+
+    Returns
+    -------
+    (n_vertices,) int array
+        For a vertex of a seed, the position of its gyrus in ``gyri``. Elsewhere ``NO_LABEL``.
+    """
+    seeds = np.full(n_vertices, NO_LABEL)
+    seeds[borders.vertices] = gyrus_between(gyri, sulcus_names)[borders.zone, borders.facing_zone]
     return seeds
 
 
@@ -133,33 +132,3 @@ def gyrus_between(gyri: Sequence[Gyrus], sulcus_names: Sequence[str]) -> Ints:
             table[np.ix_(in_first, in_second)] = gyrus_index
             table[np.ix_(in_second, in_first)] = gyrus_index
     return table
-
-
-def guide_by_regions(border_labels: Ints, vertices: Ints, gyri: Sequence[Gyrus], regions: Mapping[str, Mask]) -> Ints:
-    """Seed each gyrus that names regions from the zone borders inside them. This step is not in the paper.
-
-    Such a gyrus gives up the borders between its sulci, and takes those in its regions that no other gyrus has. Only
-    border vertices become seeds. If a whole region did, the gyrus would be a copy of it and would ignore the sulci.
-
-    Parameters
-    ----------
-    border_labels : (k,) int array
-        The gyrus that each border vertex seeds by its pair of sulci, as a position in ``gyri``, or ``NO_LABEL``.
-    vertices : (k,) int array
-        The border vertices.
-    gyri : sequence of Gyrus
-    regions : mapping of str to (n,) mask
-
-    Returns
-    -------
-    (k,) int array
-        The new ``border_labels``.
-    """
-    guided = [gyrus_index for gyrus_index, gyrus in enumerate(gyri) if gyrus.regions]
-    border_labels = np.where(np.isin(border_labels, guided), NO_LABEL, border_labels)
-    for gyrus_index in guided:
-        for name in gyri[gyrus_index].regions:
-            is_inside = regions[name][vertices].astype(bool)
-            is_free = border_labels == NO_LABEL
-            border_labels[is_inside & is_free] = gyrus_index
-    return border_labels

@@ -93,6 +93,7 @@ class AnalysisStep(Step):
             sulci="sulci" in given,
             brainvisa=not isinstance(self.inputs, BrainvisaInputs) or self.inputs.brainvisa,
             gyri="gyri" in given,
+            sheets="sheets" in given,
         )
 
     def _given(self, keyword: str) -> dict[str, Any]:

@@ -26,6 +26,7 @@ class _ScoreInputs(MeshInputs, ModelInputs):
     uses_curves = traits.Bool(
         False, usedefault=True, desc="whether the user's curves, and not the labels, are the truth"
     )
+    as_published = traits.Bool(False, usedefault=True, desc="whether to score the variants as published too")
 
 
 class ScoreHemisphere(AnalysisStep):
@@ -44,7 +45,8 @@ class ScoreHemisphere(AnalysisStep):
             curves=read_true_curves(self.inputs.curves, analysis.mesh),
             uses_curves=self.inputs.uses_curves,
         )
-        return write_json(folder / "scores.json", score_hemisphere(analysis, truth), compact=True)
+        scores = score_hemisphere(analysis, truth, as_published=self.inputs.as_published)
+        return write_json(folder / "scores.json", scores, compact=True)
 
 
 class _SummaryInputs(InputSpec):

@@ -4,13 +4,14 @@ from nipype.interfaces.base import InputMultiObject, traits
 
 from sulcflow.inputs.own_sulci_entries import own_files
 from sulcflow.interfaces.analysis import BrainvisaInputs, Export, FsaverageInputs, SideInputs, SpaceInputs
-from sulcflow.interfaces.base import ModelInputs, by_content, existing, files, required, text
+from sulcflow.interfaces.base import ModelInputs, by_content, existing, files, parameter, required, text
 from sulcflow.io.curves import read_fundi
 from sulcflow.outputs.figures import write_figures
 from sulcflow.outputs.folder import MeshFolder
 from sulcflow.outputs.fsaverage import write_fsaverage_results
 from sulcflow.outputs.gyri import write_gyri
 from sulcflow.outputs.regions import write_regions
+from sulcflow.outputs.sheets import write_sheets
 from sulcflow.outputs.skeletons import write_skeletons
 from sulcflow.outputs.sulci import write_sulci
 from sulcflow.pipeline.analysis import Analysis
@@ -48,6 +49,23 @@ class ExportSulci(Export):
         write_sulci(analysis, folder)
 
 
+class _SheetInputs(_SulciInputs):
+    sheets = required("from FindSheets", product="sheets")
+    depth = required("from ComputeDepth", product="depth")
+    cortex = required("from FindCortex", product="cortex")
+    ribbon = existing("FreeSurfer's ribbon.mgz", source="ribbon")
+
+
+class ExportSheets(Export):
+    """The named sheets: as a label volume, as voxels for the projection, and as a picture."""
+
+    input_spec = _SheetInputs
+    memory_gb = 0.9
+
+    def export(self, analysis: Analysis, folder: MeshFolder) -> None:
+        write_sheets(analysis, folder)
+
+
 class _RegionInputs(SideInputs, SpaceInputs, ModelInputs):
     labeling = required("from BoundRegions or BoundVariant", product="labeling")
     landmarks = existing("from FitNetwork, if the regions are the network's", product="landmarks")
@@ -67,10 +85,12 @@ class _GyriInputs(SideInputs):
     gyri = required("from ParcellateGyri", product="gyri")
     ribbon_labels = existing("from LabelRibbon", product="gyri_in_ribbon")
     lines = existing("from CollectSulci", product="users_lines")
+    limits = required("from ParcellateGyri", product="lines_between_gyri")
+    gyral_limits = parameter("gyral_limits")
 
 
 class ExportGyri(Export):
-    """The Voronoi gyri and lobes, and the user's sulci as they were used."""
+    """The Voronoi gyri and lobes, and any lines that were given or projected, as they were used."""
 
     input_spec = _GyriInputs
 
@@ -99,7 +119,6 @@ class AllResultsInputs(_SkeletonInputs, SpaceInputs, BrainvisaInputs):
     sulci = existing("from CorrectSulci", product="sulci")
     labeling = existing("from BoundRegions or BoundVariant", product="labeling")
     gyri = existing("from ParcellateGyri", product="gyri")
-    lines = existing("from CollectSulci, if the gyri lie between the user's sulci", product="users_lines")
     atlases = files("from CarryAtlases", usedefault=True, product="atlases")
     own_sulci = InputMultiObject(
         traits.Str, hash_files=False, desc="NAME=FILE for each file of sulci that the user drew"
@@ -113,6 +132,7 @@ class AllResultsInputs(_SkeletonInputs, SpaceInputs, BrainvisaInputs):
 
 class _FigureInputs(AllResultsInputs):
     inflated = required("from Inflate", product="inflated")
+    limits = existing("from ParcellateGyri; needed with `gyri`", product="lines_between_gyri")
 
 
 class DrawHemisphere(Export):

@@ -17,7 +17,9 @@ from sulcflow.pipeline.tables import Tables
 class _MeasureInputs(AllResultsInputs, FsaverageInputs):
     thickness = existing("the thickness overlay", source="thickness")
     stats = existing("one of FreeSurfer's stats files, for the eTIV", source="stats")
+    lines = existing("from CollectSulci, if the gyri lie between the user's sulci", product="users_lines")
     ribbon_labels = existing("from LabelRibbon", product="gyri_in_ribbon")
+    sheets = existing("from FindSheets", product="sheets")
     named_together = traits.List(traits.Str, usedefault=True, hash_files=False, desc="the scans that named the sulci")
 
 

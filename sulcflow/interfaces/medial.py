@@ -1,16 +1,18 @@
-"""Interfaces of the medial skeleton of a volume."""
+"""Interfaces of the medial skeleton of a volume, and of the sheets in a hemisphere's folds."""
 
 from pathlib import Path
 from typing import Any
 
 from nipype.interfaces.base import traits
 
+from sulcflow.interfaces.analysis import AnalysisStep, SideInputs
 from sulcflow.interfaces.base import FolderOutput, InputSpec, Step, existing, files, parameter, required
 from sulcflow.io.archive import save_record
 from sulcflow.io.mesh_formats import read_mesh
 from sulcflow.io.volumes import read_segmentation, select_object
 from sulcflow.outputs.folder import ResultFolder
 from sulcflow.outputs.medial import write_medial
+from sulcflow.pipeline.analysis import Analysis
 from sulcflow.pipeline.volume import ObjectImportance, VolumeAnalysis, object_importance
 
 
@@ -57,3 +59,18 @@ class AnalyseMedialSkeleton(Step):
         analysis = VolumeAnalysis(importance, meshes, self.parameters, self.warn, self.inputs.threads)
         write_medial(analysis, ResultFolder(folder / "results", side=None))
         return {"results": folder / "results"}
+
+
+class _SheetInputs(SideInputs):
+    ribbon = existing("FreeSurfer's ribbon.mgz, for its grid", source="ribbon")
+    tau_mm = parameter("tau_mm")
+
+
+class FindSheets(AnalysisStep):
+    """The sheets in the folds of a white surface. Later steps name them, so a correction need not find them again."""
+
+    input_spec = _SheetInputs
+    memory_gb = 0.9
+
+    def product(self, analysis: Analysis, folder: Path) -> Path:
+        return save_record(folder / "sheets.npz", analysis.sheets)

@@ -16,6 +16,7 @@ from sulcflow.io.fsaverage import CarriedAtlas
 from sulcflow.io.surfaces import InputMesh
 from sulcflow.io.volumes import read_volume_data
 from sulcflow.pipeline.gyri import LabelVolume
+from sulcflow.pipeline.sheets import SheetsOnGrid
 from sulcflow.scn.labeling import Labeling
 from sulcflow.skeleton import Skeleton
 from sulcflow.space.description import Description
@@ -80,7 +81,9 @@ LOADERS: dict[str, Callable[[Any], Any]] = {
     "sulcal_region": load_array,
     "sulcal_skeleton": partial(load_record, kind=Skeleton),
     "gyral_skeleton": partial(load_record, kind=Skeleton),
+    "sheets": partial(load_record, kind=SheetsOnGrid),
     "users_lines": _load_sulci,
+    "lines_between_gyri": _load_sulci,
     "gyri": partial(load_record, kind=Parcellation),
     "gyri_in_ribbon": _load_label_volume,
     "atlases": partial(_load_records, kind=CarriedAtlas),

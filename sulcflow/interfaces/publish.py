@@ -30,6 +30,7 @@ SINGLE_FILES = {
     "brainvisa_table": endings.MORPHOMETRY.of("brainvisa"),
     "brainvisa_labels": endings.LABELS.of("brainvisa"),
     "brainvisa_annot": endings.ANNOT.of("brainvisa"),
+    "brainvisa_sheets": endings.SHEET_LABELS.of("brainvisa"),
     "merged_table": endings.MORPHOMETRY.of("merged"),
     "aligned_profile": endings.ALIGNED_PROFILE.of(),
     "regions_annot": endings.ANNOT.of("scn"),

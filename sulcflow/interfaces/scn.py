@@ -32,6 +32,7 @@ class EstimateRegions(AnalysisStep):
 class _FitInputs(ModelInputs):
     alignment = existing("from RegisterToTemplate", product="registration")
     probabilities = existing("from EstimateRegions; without it there is no result", product="probabilities")
+    labeling = parameter("labeling")
 
 
 class _FitOutputs(FileOutput):
@@ -39,7 +40,7 @@ class _FitOutputs(FileOutput):
 
 
 class FitNetwork(AnalysisStep):
-    """Fit the sulcal curve network to the regions' probabilities. Its result is the regions between the curves."""
+    """Fit the curve network to the regions' probabilities, or as published. Its result is the regions."""
 
     input_spec = _FitInputs
     output_spec = _FitOutputs
@@ -48,9 +49,10 @@ class FitNetwork(AnalysisStep):
         if not self.has("probabilities"):
             return None
         self.require("alignment")
+        landmarks, shares = analysis.network_by(self.inputs.labeling)
         return {
-            "out_file": save_array(folder / "shares.npy", analysis.network_regions, np.float16),
-            "landmarks": save_array(folder / "landmarks.npy", analysis.landmarks),
+            "out_file": save_array(folder / "shares.npy", shares, np.float16),
+            "landmarks": save_array(folder / "landmarks.npy", landmarks),
         }
 
 

@@ -14,9 +14,9 @@ from sulcflow.interfaces.products import save_array
 from sulcflow.interfaces.true_curves import read_true_curves
 from sulcflow.io.archive import load_record, save_record
 from sulcflow.io.files import write_json
-from sulcflow.io.manifest import DEFAULT_PROTOCOL, FOLDS_PART
+from sulcflow.io.manifest import DEFAULT_PROTOCOL, FOLDS_PART, PUBLISHED_PART
 from sulcflow.io.models import write_model
-from sulcflow.io.protocol import protocol_content, read_protocol
+from sulcflow.io.protocol import parse_protocol, protocol_content, read_protocol
 from sulcflow.io.surfaces import InputMesh
 from sulcflow.io.text import read_json
 from sulcflow.io.vertex_data import read_annotation
@@ -98,14 +98,17 @@ class LearnLabeling(Step):
         }
 
 
-class _SulciInputs(_CohortInputs, _ShapeInputs):
+class _CurveInputs(_CohortInputs, _ShapeInputs):
+    curves = traits.List(files(""), usedefault=True, desc="the user's curves files or .label files of each hemisphere")
+    curve_names = text("the files' names, which can name sulci and so belong in the hash")
+
+
+class _SulciInputs(_CurveInputs):
     unseen = required("from LearnLabeling")
     protocol = required("the sulci's definitions")
     is_default = traits.Bool(
         False, usedefault=True, desc="whether the protocol may give way to the labels and the curves"
     )
-    curves = traits.List(files(""), usedefault=True, desc="the user's curves files or .label files of each hemisphere")
-    curve_names = text("the files' names, which can name sulci and so belong in the hash")
 
 
 class _SulciOutputs(FileOutput):
@@ -122,10 +125,7 @@ class LearnSulci(Step):
     def compute(self, folder: Path) -> dict[str, Any] | None:
         cohort = self.record("cohort", Cohort)
         registrations = self.records("alignments", Registration)
-        drawn = training.drawn_curves_on_grid(
-            (analysis, read_true_curves(paths, analysis.mesh))
-            for paths, analysis in zip(self.inputs.curves, _analyses(self), strict=False)  # without curves, none
-        )
+        drawn = _drawn_curves(self)
         protocol = self._protocol(cohort, registrations, drawn)
         if protocol is None:
             return None
@@ -141,6 +141,32 @@ class LearnSulci(Step):
             return training.adapted_protocol(protocol, cohort, registrations, drawn, self.warn)
         with about(self.inputs.protocol):
             return training.checked_protocol(protocol, cohort, drawn, self.warn)
+
+
+class _PublishedInputs(_CurveInputs):
+    protocol = existing("from LearnSulci; without it there is no result")
+
+
+class LearnAsPublished(Step):
+    """The end points and potentials of the sulci, by the own steps of Shi et al. (2007)."""
+
+    input_spec = _PublishedInputs
+    memory_gb = 4.0  # for about 60 hemispheres
+
+    def compute(self, folder: Path) -> Path | None:
+        if not self.has("protocol"):
+            return None
+        protocol = parse_protocol(self.path("protocol"), read_json(self.path("protocol")))
+        registrations = self.records("alignments", Registration)
+        model = training.learn_as_published(protocol, self.record("cohort", Cohort), registrations, _drawn_curves(self))
+        return save_record(folder / PUBLISHED_PART, model, compress=True)
+
+
+def _drawn_curves(step: Step) -> DrawnCurves:
+    return training.drawn_curves_on_grid(
+        (analysis, read_true_curves(paths, analysis.mesh))
+        for paths, analysis in zip(step.inputs.curves, _analyses(step), strict=False)  # without curves, none
+    )
 
 
 def _analyses(step: Step) -> Iterator[Analysis]:
@@ -179,6 +205,7 @@ class _WriteInputs(InputSpec):
     sulci = existing("from LearnSulci")
     protocol = existing("from LearnSulci")
     folds = existing("from LearnNaming")
+    published = existing("from LearnAsPublished")
     folder = text("where the model goes")
     credit = text("whose data it was trained on")
     licence = text("that data's licence")
@@ -202,5 +229,5 @@ class WriteModel(Step):
         facts |= {"warnings": list(self.inputs.warnings), "regions": cohort.regions}
         facts |= {"subjects": int(cohort.subjects.max()) + 1, "hemispheres": len(cohort.subjects)}
         facts |= {"protocol": read_json(self.path("protocol"))} if self.has("protocol") else {}
-        parts = [self.path(name) for name in ("template", "labeling", "sulci", "folds") if self.has(name)]
+        parts = [self.path(name) for name in ("template", "labeling", "sulci", "folds", "published") if self.has(name)]
         return {"out_file": write_model(self.path("folder"), parts, **facts), "model": self.inputs.folder}

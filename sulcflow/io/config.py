@@ -9,6 +9,8 @@ from sulcflow.io.text import read_toml, require_version
 from sulcflow.parameters import Parameters
 
 LONGITUDINAL = "longitudinal"  # it is no field of `Parameters`, since it changes nothing for a scan on its own
+AS_PUBLISHED = "as_published"  # it stands for the values of several fields
+_SWITCHES = (LONGITUDINAL, AS_PUBLISHED)
 
 
 def read_config(path: Path) -> dict[str, Any]:
@@ -16,7 +18,7 @@ def read_config(path: Path) -> dict[str, Any]:
     content = read_toml(path)
     require_version(path, content)
     content.pop("format_version", None)
-    methods = {spec.name: spec.metadata["method"] for spec in fields(Parameters)} | {LONGITUDINAL: "sulci"}
+    methods = {spec.name: spec.metadata["method"] for spec in fields(Parameters)} | dict.fromkeys(_SWITCHES, "sulci")
     values: dict[str, Any] = {}
     with about(path):
         for key, entry in content.items():
@@ -29,7 +31,8 @@ def read_config(path: Path) -> dict[str, Any]:
                 if name in values:
                     raise InputError(f"{name} is set twice. Keep one.")
                 values[name] = value
-        if not isinstance(values.get(LONGITUDINAL, False), bool):
-            raise InputError(f"{LONGITUDINAL} is {values[LONGITUDINAL]!r}. Give true or false, without quotes.")
-        Parameters(**{name: value for name, value in values.items() if name != LONGITUDINAL})
+        for switch in _SWITCHES:
+            if not isinstance(values.get(switch, False), bool):
+                raise InputError(f"{switch} is {values[switch]!r}. Give true or false, without quotes.")
+        Parameters(**{name: value for name, value in values.items() if name not in _SWITCHES})
     return values

@@ -2,7 +2,7 @@
 
 import zlib
 from base64 import b64decode, b64encode
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -163,6 +163,15 @@ def write_voxel_sulci(path: Path, sheets: Ints, bottoms: Mask, place: Callable[[
         corner = [axis.start for axis in bounds]
         lines, count = ndimage.label(sheet & bottoms[bounds], np.ones((3, 3, 3)))
         if count:
-            bottom = [place(np.argwhere(lines == line + 1) + corner).round(2) for line in range(count)]
-            sulci[f"sheet_{number}"] = {"bottom_xyz": bottom, "sheet_xyz": place(np.argwhere(sheet) + corner).round(2)}
-    write_json(path, sulci, compact=True)
+            bottom = [place(np.argwhere(lines == line + 1) + corner) for line in range(count)]
+            sulci[f"sheet_{number}"] = (bottom, place(np.argwhere(sheet) + corner))
+    write_bottoms_and_sheets(path, sulci)
+
+
+def write_bottoms_and_sheets(path: Path, sulci: Mapping[str, tuple[list[Floats], Floats]]) -> None:
+    """As ``--sulci-from`` reads them. Each sulcus has its bottom voxels in parts, and its sheet's voxels, in mm."""
+    content = {
+        name: {"bottom_xyz": [part.round(2) for part in bottom], "sheet_xyz": sheet.round(2)}
+        for name, (bottom, sheet) in sulci.items()
+    }
+    write_json(path, content, compact=True)

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from sulcflow.arguments import absolute_path
 from sulcflow.errors import InputError
 from sulcflow.io.files import sha256
 from sulcflow.io.text import read_json, read_toml, require_version
@@ -10,14 +11,18 @@ from sulcflow.io.text import read_json, read_toml, require_version
 FORMAT_VERSION = 1
 MANIFEST = "model.json"
 FOLDS_PART = "folds.npz"  # a model without it finds the sulci of its protocol as curves
-MODEL_PARTS = ("template.npz", "labeling.npz", "sulci.npz", FOLDS_PART)
+PUBLISHED_PART = "published.npz"  # only `train --as-published` learns it
+MODEL_PARTS = ("template.npz", "labeling.npz", "sulci.npz", FOLDS_PART, PUBLISHED_PART)
 DATA = Path(__file__).parents[1] / "data"
 GYRI_OF_CURVES = DATA / "gyri-of-16-sulci.tsv"
+BRAINVISA_GYRI = DATA / "gyri-brainvisa.tsv"
 FSAVERAGE = DATA / "fsaverage"
 NOMENCLATURE = DATA / "sulci.toml"
 BRAINVISA_NOMENCLATURE = DATA / "brainvisa.toml"
 BRAINVISA_ATLAS = DATA / "brainvisa" / "atlas.npz"
 DEFAULT_MODEL = DATA / "model"
+# The shipped model's lies beside it. So that model keeps its digest, by which earlier results know it.
+SHIPPED_PUBLISHED = DATA / PUBLISHED_PART
 DEFAULT_PROTOCOL = DATA / "protocol.toml"
 DEFAULT_GYRI = DATA / "gyri.tsv"
 _REPEATS_MEDIAN, _REPEATS_90TH = 0.05, 0.25  # the rescan differences up to which a column counts as repeating
@@ -47,6 +52,27 @@ def sulcus_names(folder: Path, *, as_folds: bool = True) -> list[str]:
     if as_folds and FOLDS_PART in manifest["checksums"]:
         return list(read_toml(NOMENCLATURE)["sulci"])
     return list(manifest.get("protocol", {}).get("sulci", []))
+
+
+def gyri_table(given: Path | str) -> Path:
+    """The file that --gyri means. A file of the user's goes before the word ``brainvisa``."""
+    return BRAINVISA_GYRI if str(given) == "brainvisa" and not Path(given).is_file() else absolute_path(given)
+
+
+def brainvisa_names() -> list[str]:
+    return list(read_toml(BRAINVISA_NOMENCLATURE)["sulci"])
+
+
+def published_part(folder: Path) -> Path:
+    """The file of the classifiers that find a model's sulci as published."""
+    if PUBLISHED_PART in read_manifest(folder)["checksums"]:
+        return verified_part(folder, PUBLISHED_PART)
+    if model_digest(folder) == model_digest(DEFAULT_MODEL):
+        return SHIPPED_PUBLISHED
+    raise InputError(
+        f"{folder}: this model has not learned to find its sulci as published. "
+        "Train it again with --as-published, or choose another --detection."
+    )
 
 
 def verified_part(folder: Path, name: str) -> Path:

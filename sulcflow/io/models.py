@@ -15,6 +15,7 @@ from sulcflow.io.manifest import (
     FORMAT_VERSION,
     MANIFEST,
     MODEL_PARTS,
+    published_part,
     read_manifest,
     verified_part,
 )
@@ -24,6 +25,7 @@ from sulcflow.space.registration import Template
 from sulcflow.sulci.curves.detection import SulciModel
 from sulcflow.sulci.naming.model import NamingModel
 from sulcflow.sulci.protocol import Protocol
+from sulcflow.sulci.published.detection import PublishedModel
 
 _Part = TypeVar("_Part")
 
@@ -61,6 +63,10 @@ class Model:
     def sulci(self) -> SulciModel:
         return self._part("sulci.npz", SulciModel)
 
+    @cached_property
+    def published(self) -> PublishedModel:
+        return _load(published_part(Path(self.folder)), PublishedModel)
+
     @property
     def names_folds(self) -> bool:
         """Whether it names the 37 folds. Else it finds the sulci of its protocol as curves."""
@@ -83,9 +89,12 @@ class Model:
         return parse_protocol(Path(self.folder) / MANIFEST, self.manifest["protocol"])
 
     def _part(self, name: str, kind: type[_Part]) -> _Part:
-        path = verified_part(Path(self.folder), name)
-        with parsing(path, "part of a model"):
-            return load_record(path, kind)
+        return _load(verified_part(Path(self.folder), name), kind)
+
+
+def _load(path: Path, kind: type[_Part]) -> _Part:
+    with parsing(path, "part of a model"):
+        return load_record(path, kind)
 
 
 def write_model(folder: Path, parts: list[Path], **description: Any) -> Path:

@@ -6,8 +6,8 @@ gives its description, its unit and that function. The tables are built by walki
 1. ``rows``: what a row is, and how it says that a value cannot be measured.
 2. ``anatomy`` and ``sulcus_anatomy``: what is known about a hemisphere and about one sulcus. The costly work that
    several measures share is done here, once.
-3. ``sulcus_measures``, ``merged``, ``region_measures``, ``hemisphere_measures`` and ``paracingulate``: a function per
-   column.
+3. ``sulcus_measures``, ``sheets``, ``merged``, ``region_measures``, ``hemisphere_measures`` and ``paracingulate``: a
+   function per column.
 4. ``definitions``: the columns of every table.
 5. ``sulci`` and ``regions``: the code that fills the tables.
 6. ``walls``, ``width``, ``side_branches``, ``pits``, ``gyrification`` and ``freesurfer_stats``: the longer

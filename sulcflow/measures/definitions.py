@@ -6,7 +6,15 @@ The order of a table's entries is that of its columns. A new one goes at the end
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from sulcflow.measures import hemisphere_measures, landmarks, merged, paracingulate, region_measures, sulcus_measures
+from sulcflow.measures import (
+    hemisphere_measures,
+    landmarks,
+    merged,
+    paracingulate,
+    region_measures,
+    sheets,
+    sulcus_measures,
+)
 from sulcflow.measures.rows import Missing
 
 
@@ -35,9 +43,9 @@ class Measure(NamedTuple):
     unit : str
         Empty for a count or a ratio.
     function : callable
-        It has the column's name. It takes a ``SulcusAnatomy`` or several, a ``Region``, an ``Anatomy``, the
-        paracingulate's row or a sulcus's floor, according to the table. It returns a number, the word for a class, or
-        ``Missing``.
+        It has the column's name. It takes a ``SulcusAnatomy`` or several, a ``NamedSheet``, a ``Region``, an
+        ``Anatomy``, the paracingulate's row or a sulcus's floor, according to the table. It returns a number, the word
+        for a class, or ``Missing``.
     is_size : bool
         Whether the ratio of two values means something, so that the group level gives the measure an asymmetry index.
         It is false for a measure that has a sign, and for a flag or a score.
@@ -204,6 +212,26 @@ SULCI: dict[str, Measure] = {
         "2 mm below the hull.",
         "mm^2",
         sulcus_measures.wall_area_mm2,
+    ),
+}
+SHEETS: dict[str, Measure] = {
+    "sheet_area_mm2": Measure(
+        "Area of one face of its medial sheet, which lies midway between its walls and reaches the brain's hull. "
+        "Morphologist's surface counts both faces. Compare wall_area_mm2.",
+        "mm^2",
+        sheets.sheet_area_mm2,
+    ),
+    "sheet_depth_mm": Measure(
+        "Mean distance within the sheets from its bottom voxels to that hull, which lies 2.5 mm outside the white "
+        "matter's 10 mm closing. Compare bottom_depth_mm.",
+        "mm",
+        sheets.sheet_depth_mm,
+    ),
+    "sheet_top_length_mm": Measure(
+        "Length of the line where its sheet meets that hull: the sheet's area from 1 to 4 mm below it, over 3 mm. "
+        "Compare hull_length_mm.",
+        "mm",
+        sheets.sheet_top_length_mm,
     ),
 }
 MERGED: dict[str, Measure] = {

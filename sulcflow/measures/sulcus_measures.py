@@ -183,6 +183,8 @@ def confidence(sulcus: SulcusAnatomy) -> float | Missing:
     """
     if sulcus.traced.corrected:
         return Missing("corrected by the user")
+    if np.isnan(sulcus.traced.confidence):
+        return Missing("none was estimated")
     return sulcus.traced.confidence
 
 

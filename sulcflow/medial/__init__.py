@@ -10,6 +10,7 @@ into every convex edge, so pruning it shows where the edges are, without any cur
 5. ``sheets``: the skeleton's sheets, and the curves where they meet (section 6).
 6. ``ridges``: these sheets and curves, carried to the boundary (section 6).
 7. ``analysis``: all of this for an object and for its background, which gives the fundi (section 7).
+8. ``fold_sheets`` and ``sheet_names``: the background's sheets in the folds of one white surface, and their names.
 
 ``cropping``, ``hull`` and ``meshing`` hold the object's bounding box, its hull and its surface.
 """

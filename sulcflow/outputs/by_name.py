@@ -72,8 +72,8 @@ def curves(analysis: Analysis) -> dict[str, Callable[[], list[Curve]]]:
         found["brainvisa"] = partial(sulci.brainvisa_curves, analysis)
     if analysis.plan.scn:
         found["scn"] = partial(regions.border_curves, analysis)
-    if analysis.plan.gyri and analysis.inputs.sources.sulci_from:
-        found["gyri"] = partial(gyri.users_curves, analysis)
+    if analysis.plan.gyri and (analysis.inputs.sources.sulci_from or analysis.parameters.gyral_limits == "sheets"):
+        found["gyri"] = partial(gyri.limit_curves, analysis)
     return found
 
 

@@ -47,6 +47,9 @@ RIBBON_NAMES = Ending("seg-{}_desc-ribbon_dseg", ".tsv", has_sidecar=False)
 VOLUME_MASK = Ending("desc-{}_mask", ".nii.gz")
 VOLUME_MAP = Ending("desc-{}_map", ".nii.gz")
 VOXEL_SULCI = Ending("desc-sheets_sulci", ".json", has_sidecar=False)
+SHEET_LABELS = Ending("seg-{}_desc-sheets_dseg", ".nii.gz")
+SHEET_NAMES = Ending("seg-{}_desc-sheets_dseg", ".tsv", has_sidecar=False)
+SHEET_VOXELS = Ending("seg-{}_desc-sheets_sulci", ".json", has_sidecar=False)
 MEETING_POINTS = Ending("desc-meeting_points", ".json", has_sidecar=False)
 OBJECT_MESH = Ending("desc-object_mesh", ".surf.gii")
 SIDED_CLASSIFIER = Ending("hemi-{}_desc-classifier_map", ".shape.gii")
@@ -65,6 +68,7 @@ SURF = Ending(FREESURFER + "/surf/{}", "", has_sidecar=False)
 _AREAS = (LABELS, SIDED_LABELS)
 _LINES = (CURVES, POLYLINES)
 _MEASURED = (MORPHOMETRY, STATS)
+_NAMED_SHEETS = (SHEET_LABELS, SHEET_NAMES, SHEET_VOXELS)
 _IN_RIBBON = (RIBBON_LABELS, RIBBON_NAMES)
 
 # The files that each workflow may write, by the result's name. Every job on a surface includes the skeleton.
@@ -98,7 +102,9 @@ RESULTS: dict[str, dict[str, tuple[Ending, ...]]] = {
         "ribbon": (VOLUME_LABELS, VOLUME_NAMES),
     },
     "reconstruction": {"white": (SURFACE,), "pial": (SURFACE,), "cortex": (LABELS,)},
-    "medial": {
+    # The medial workflow's part in a hemisphere's job, and then its job on the whole volume.
+    "medial": {"brainvisa": _NAMED_SHEETS, "sulci": _NAMED_SHEETS, "namedsheets": (FIGURE,)},
+    "volume": {
         "medial": (VOLUME_MASK,),
         "importance": (VOLUME_MAP,),
         "ridges": (VOLUME_LABELS, VOLUME_NAMES, FIGURE),

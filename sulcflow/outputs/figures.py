@@ -65,13 +65,16 @@ def _posed_surfaces(analysis: Analysis) -> dict[str, Floats]:
     pial = analysis.inputs.pial
     if pial is not None and np.array_equal(pial.faces, white.faces):
         surfaces["pial"] = pial.vertices
-    turn = np.eye(3)
     if analysis.has_common_space:
         surfaces["inflated"] = opened(white, analysis.inflated, analysis.description.sphere)
-    if analysis.has_common_space and analysis.registration.fits_well:
-        # The pose mirrors a right hemisphere, which a picture must not.
-        turn = analysis.pose * [analysis.registration.signs.prod(), 1, 1]
-    return {name: (points - white.centre) @ turn for name, points in surfaces.items()}
+    return {name: (points - white.centre) @ turn_upright(analysis) for name, points in surfaces.items()}
+
+
+def turn_upright(analysis: Analysis) -> Floats:
+    """(3, 3) from the mesh's axes to RAS, if its shape shows how."""
+    if not analysis.has_common_space or analysis.fits_badly:
+        return np.eye(3)
+    return analysis.pose * [analysis.registration.signs.prod(), 1, 1]  # the pose mirrors a right hemisphere
 
 
 def _shading(analysis: Analysis) -> Floats:

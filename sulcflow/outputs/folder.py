@@ -66,12 +66,14 @@ class ResultFolder:
 
     def volume(self, ending: Ending, name: str, data: Values, affine: Floats, description: str, **content: Any) -> None:
         write_volume(self.path(ending, name), data, affine)
-        self.sidecar(ending, name, description, Frame="scanner RAS, on the input's grid", **content)
+        self.sidecar(ending, name, description, **{"Frame": "scanner RAS, on the input's grid"} | content)
 
-    def volume_names(self, ending: Ending, name: str, names: Sequence[str]) -> None:
-        """The names of a label volume's numbers, from 1."""
-        rows = ([str(number), format_cell(label)] for number, label in enumerate(names, 1))
-        write_cells(self.path(ending, name), ["index", "name"], rows)
+    def volume_names(self, ending: Ending, name: str, names: Sequence[str], colours: Ints | None = None) -> None:
+        """The names of a label volume's numbers, from 1, and optionally their (names, 3) colours."""
+        columns = {"index": [str(number + 1) for number in range(len(names))], "name": list(map(format_cell, names))}
+        if colours is not None:
+            columns["color"] = ["#" + bytes(colour).hex() for colour in colours.tolist()]
+        write_cells(self.path(ending, name), list(columns), zip(*columns.values(), strict=True))
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The files of the gyri and the lobes, and the user's sulci as they were used."""
+"""The files of the gyri and the lobes, and any lines that were given or projected, as they were used."""
 
 from sulcflow.arrays import mask_of
 from sulcflow.io.vertex_data import UNKNOWN
@@ -18,8 +18,8 @@ def write_gyri(analysis: Analysis, folder: MeshFolder) -> None:
         volume, affine = analysis.gyri_in_ribbon
         folder.volume(endings.VOLUME_LABELS, "ribbon", volume, affine, "The gyri in the grey matter.")
         folder.volume_names(endings.VOLUME_NAMES, "ribbon", analysis.gyri.names)
-    if analysis.users_lines is not None:
-        folder.curves("gyri", users_curves(analysis))
+    if analysis.users_lines is not None or analysis.parameters.gyral_limits == "sheets":
+        folder.curves("gyri", limit_curves(analysis))
 
 
 def gyrus_labels(analysis: Analysis) -> Labels:
@@ -32,11 +32,11 @@ def lobe_labels(analysis: Analysis) -> Labels:
     return Labels(lobes.labels, [UNKNOWN, *lobes.names], "Unions of gyri.")
 
 
-def users_curves(analysis: Analysis) -> list[Curve]:
-    """A user's line is a set of vertices in any order, so it is written branch by branch."""
+def limit_curves(analysis: Analysis) -> list[Curve]:
+    """A line that was given or projected is a set of vertices in any order, so it is written branch by branch."""
     surface = analysis.surface
     curves = []
-    for line in analysis.users_lines or ():
+    for line in analysis.lines_between_gyri:
         for branch in split_into_branches(surface, mask_of(line.vertices, surface.n_vertices)).branches:
             curves.append({"name": line.name, "vertices": branch, "points": smooth_points(surface.vertices[branch])})
     return curves

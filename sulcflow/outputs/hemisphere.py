@@ -8,6 +8,7 @@ from sulcflow.outputs.fsaverage import write_fsaverage_results
 from sulcflow.outputs.gyri import write_gyri
 from sulcflow.outputs.measures import write_measures, write_table
 from sulcflow.outputs.regions import write_regions
+from sulcflow.outputs.sheets import write_sheets
 from sulcflow.outputs.skeletons import write_skeletons
 from sulcflow.outputs.sulci import write_sulci
 from sulcflow.pipeline.analysis import Analysis
@@ -23,6 +24,8 @@ def write_hemisphere(tables: Tables, folder: MeshFolder) -> None:
         write_regions(analysis, folder)
     if analysis.plan.sulci:
         write_sulci(analysis, folder)
+    if analysis.plan.sheets:
+        write_sheets(analysis, folder)
     if analysis.plan.gyri:
         write_gyri(analysis, folder)
     write_measures(tables, folder)

@@ -19,7 +19,12 @@ from sulcflow.threads import side_by_side
 
 def write_medial(analysis: VolumeAnalysis, folder: ResultFolder) -> None:
     ridges = analysis.ridges_on_object_mesh  # this computes all that the writers share
-    writers: list[Callable[..., None]] = [partial(_write_pictures, ridges=ridges), _write_volumes, _write_classifier, _write_points]
+    writers: list[Callable[..., None]] = [
+        partial(_write_pictures, ridges=ridges),
+        _write_volumes,
+        _write_classifier,
+        _write_points,
+    ]
     side_by_side([partial(write, analysis, folder) for write in writers], analysis.threads)
 
 

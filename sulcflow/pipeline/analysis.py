@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from sulcflow.arrays import Floats, Mask
+from sulcflow.arrays import Floats, Ints, Mask
 from sulcflow.errors import InputError
-from sulcflow.gyri import Parcellation, Projector
+from sulcflow.gyri import Gyrus, Parcellation, Projector, VoxelSulcus
 from sulcflow.gyri.ribbon import RibbonAssignment, assign_ribbon
 from sulcflow.inputs.atlas_entries import atlas_name, displaces_brainvisa
 from sulcflow.inputs.hemisphere import Inputs
@@ -22,21 +22,24 @@ from sulcflow.io.fsaverage import CarriedAtlas, FsaverageSide, read_fsaverage
 from sulcflow.io.models import Model
 from sulcflow.io.protocol import read_brainvisa_nomenclature, read_nomenclature
 from sulcflow.io.surfaces import InputMesh
+from sulcflow.io.volumes import Grid
 from sulcflow.measures.anatomy import Anatomy
 from sulcflow.measures.pits import Pits
 from sulcflow.mesh import FastMarching, Surface, inflate, level_set_curvature, mean_curvature, sulcal_depth
 from sulcflow.mesh.curvature import require_folds
-from sulcflow.parameters import DEFAULTS, Parameters
+from sulcflow.parameters import CURVE_DETECTIONS, DEFAULTS, Parameters
 from sulcflow.pipeline.atlases import carry_atlas
 from sulcflow.pipeline.cortex import cortex_by_thickness, with_single_wall
-from sulcflow.pipeline.gyri import LabelVolume, gyri_between, lines_on_mesh
+from sulcflow.pipeline.gyri import LabelVolume, gyri_between, lines_of_sheets, lines_on_mesh
 from sulcflow.pipeline.misfit import Misfit, find_misfit, fit_warnings
 from sulcflow.pipeline.plan import Plan
 from sulcflow.pipeline.precision import half_precision, single_precision, with_rounded_maps, with_rounded_points
+from sulcflow.pipeline.sheets import SheetsOnGrid, as_voxel_sulci, names_by_walls, sheets_on_grid
 from sulcflow.pipeline.sulci import (
     brainvisa_sulci,
     evidence_of_scan,
     find_curves,
+    find_published_curves,
     name_folds,
     observe_pieces,
     place_pieces,
@@ -44,7 +47,7 @@ from sulcflow.pipeline.sulci import (
     with_corrected_walls,
 )
 from sulcflow.scn.labeling import Labeling, bound_by_cortex, label_mesh
-from sulcflow.scn.variants import fit_to_probabilities, region_probabilities
+from sulcflow.scn.variants import fit_as_published, fit_to_probabilities, region_probabilities
 from sulcflow.skeleton import Skeleton, segment_folds
 from sulcflow.skeleton.branches import split_into_branches
 from sulcflow.skeleton.features import fold_feature, overlay_feature
@@ -64,6 +67,8 @@ from sulcflow.sulci.naming.decision import PieceNames
 from sulcflow.sulci.naming.model import Observed
 from sulcflow.sulci.naming.together import JoinedScans, ScanEvidence, join_scans
 from sulcflow.sulci.orientation import direction_of, to_mean_brain
+from sulcflow.sulci.published.detection import all_sample_spaces
+from sulcflow.sulci.published.sample_spaces import Candidates, skeletonise
 from sulcflow.sulci.tracing import ABSENT, Sulcus, names_of_pieces
 
 
@@ -95,6 +100,7 @@ class Analysis:
         self.model = model or Model()
         self.plan = plan or Plan()
         self.warn = warn
+        self._networks: dict[str, tuple[Floats, Floats]] = {}
         self._piece_names: dict[str, PieceNames] = {}
 
     def seed(self, **products: Any) -> "Analysis":
@@ -243,21 +249,29 @@ class Analysis:
         """(g, r) the same by any value of ``--labeling``."""
         if variant in (DEFAULTS.labeling, "refined"):  # the two differ only in the curve network, which comes later
             return self.probabilities
+        if variant == "published":
+            return self.network_by(variant)[1]
         return half_precision(region_probabilities(self.registration, self.model.labeling, variant))
 
-    @cached_property
-    def _fitted_network(self) -> tuple[Floats, Floats]:
-        return fit_to_probabilities(self.registration, self.model.labeling, self.probabilities)
+    def network_by(self, variant: str) -> tuple[Floats, Floats]:
+        """The curve network's landmarks and its regions' shares: as published, or else fitted to the probabilities."""
+        if variant not in self._networks:
+            if variant == "published":
+                landmarks, shares = fit_as_published(self.registration, self.model.labeling)
+            else:
+                landmarks, shares = fit_to_probabilities(self.registration, self.model.labeling, self.probabilities)
+            self._networks[variant] = single_precision(landmarks), half_precision(shares)
+        return self._networks[variant]
 
     @cached_property
     def landmarks(self) -> Floats:
-        """(landmarks, 3) the curve network, fitted to the probabilities, on the grid's unit sphere."""
-        return single_precision(self._fitted_network[0])
+        """(landmarks, 3) the curve network that the user gets, on the grid's unit sphere."""
+        return self.network_by(self.parameters.labeling)[0]
 
     @cached_property
     def network_regions(self) -> Floats:
-        """(g, r) the share that each of the regions between the network's curves has of each point."""
-        return half_precision(self._fitted_network[1])
+        """(g, r) the share that each of the regions between the default network's curves has of each point."""
+        return self.network_by(DEFAULTS.labeling)[1]
 
     def label_regions(self, shares: Floats) -> Labeling:
         """Connected regions on the mesh, from (g, r) shares or probabilities."""
@@ -403,12 +417,18 @@ class Analysis:
         return sample_spaces(self.feature_maps, learned.locations, learned.starts, learned.ends)
 
     @cached_property
+    def published_sample_spaces(self) -> list[Candidates]:
+        """The same as published, for which nothing of the labelling is asked."""
+        learned = self.model.published
+        return all_sample_spaces(skeletonise(self.registration), learned.starts, learned.ends)
+
+    @cached_property
     def to_mean_brain(self) -> Floats:
         """(3, 3) relates the mesh's axes to those of fsaverage's template, which is the same for every model."""
         return to_mean_brain(self.fsaverage_resampler, self.fsaverage.target.template)
 
     def piece_names_by(self, detection: str) -> PieceNames:
-        """The names in both nomenclatures, by any value of ``--detection`` but ``paper``."""
+        """The names in both nomenclatures, by any value of ``--detection`` that names folds."""
         if detection not in self._piece_names:
             side = self.fsaverage_registration.side
             names = name_folds(
@@ -419,7 +439,10 @@ class Analysis:
 
     def sulci_by(self, detection: str) -> list[Sulcus]:
         """The sulci by any value of ``--detection``, before corrections."""
-        if self.model.names_folds and detection != "paper":
+        if detection == "published":
+            spaces = self.published_sample_spaces
+            sulci = find_published_curves(self.fundi, spaces, self.resampler, self.to_mean_brain, self.model)
+        elif self.model.names_folds and detection not in CURVE_DETECTIONS:
             names = self.piece_names_by(detection)
             sulci = plain_sulci(self.fundi, names, self.fsaverage_resampler, self.to_mean_brain, self.model)
         else:
@@ -450,7 +473,7 @@ class Analysis:
     @property
     def has_brainvisa_names(self) -> bool:
         """The paper's curves know only the sulci of their protocol."""
-        return self.model.names_folds and self.parameters.detection != "paper"
+        return self.model.names_folds and self.parameters.detection not in CURVE_DETECTIONS
 
     @cached_property
     def detected_brainvisa_sulci(self) -> list[Sulcus]:
@@ -540,31 +563,83 @@ class Analysis:
                 )
         return {name: drawn_sulci(self.fundi, labels) for name, labels in self.inputs.own_sulci.items()}
 
+    # The named sheets (Reniers et al.)
+
+    def _ribbon(self) -> tuple[Mask, Grid]:
+        """This side's grey matter."""
+        side = self.side
+        if side is None:
+            with self.inputs.about("ribbon"):
+                raise InputError("it holds both hemispheres, and this one's side is unknown. State it.")
+        return self.inputs.grey_matter(side)
+
+    @cached_property
+    def sheets(self) -> SheetsOnGrid:
+        """The k voxels of the sheets in all folds, before they have names."""
+        ribbon = self._ribbon()[1] if self.inputs.has_ribbon else None
+        sheets = sheets_on_grid(self.mesh, ribbon, self.parameters.tau_mm)
+        if len(sheets.sheets.points) == 0:
+            self.warn("No fold has a sheet at this scale. Lower --tau-mm.")
+        return sheets
+
+    @property
+    def sheet_sulci(self) -> list[Sulcus]:
+        """Those whose names the sheets take: BrainVISA's, or the plain ones in a run without those."""
+        return self.planned_brainvisa_sulci or self.sulci
+
+    @cached_property
+    def sheet_names(self) -> Ints:
+        """(k,) the place in ``sheet_sulci`` of each voxel's sulcus, counted from 1, or 0."""
+        return names_by_walls(self.sheets.sheets, self.sheet_sulci, self.depth, self.cortex)
+
+    def voxel_sulci(self, sulci: list[Sulcus]) -> dict[str, VoxelSulcus]:
+        """The sheet and the bottom voxels of each sulcus of one nomenclature."""
+        sheets = self.sheets.sheets
+        return as_voxel_sulci(sheets, names_by_walls(sheets, sulci, self.depth, self.cortex), sulci)
+
     # The gyri (Cachia et al. 2003)
+
+    @cached_property
+    def projector(self) -> Projector:
+        return Projector(
+            self.solver,
+            projection=self.parameters.projection,
+            curvature_weight_mm2=self.parameters.curvature_weight_mm2,
+            depth_weight=self.parameters.depth_weight,
+        )
 
     @cached_property
     def users_lines(self) -> list[Sulcus] | None:
         """The sulci of ``--sulci-from`` as vertices. One name may have several lines."""
         if not self.inputs.users_sulci:
             return None
-        projector = Projector(
-            self.solver,
-            projection=self.parameters.projection,
-            curvature_weight_mm2=self.parameters.curvature_weight_mm2,
-            depth_weight=self.parameters.depth_weight,
-        )
-        return [line for sulci in self.inputs.users_sulci for line in lines_on_mesh(sulci, projector)]
+        return [line for sulci in self.inputs.users_sulci for line in lines_on_mesh(sulci, self.projector)]
 
-    @property
+    @cached_property
+    def gyrus_definitions(self) -> list[Gyrus]:
+        """They may use the names of both nomenclatures."""
+        known = self.users_lines or [*self.sulci, *self.brainvisa_sulci]
+        return self.inputs.gyrus_definitions(dict.fromkeys(line.name for line in known))
+
+    @cached_property
     def lines_between_gyri(self) -> list[Sulcus]:
-        return self.sulci if self.users_lines is None else self.users_lines
+        """The user's, or else those of the sulci that the definitions name. One name may have several lines."""
+        if self.users_lines is not None:
+            return self.users_lines
+        named = {name for gyrus in self.gyrus_definitions for name in gyrus.sulci}
+        limits = [sulcus for sulcus in (*self.sulci, *self.brainvisa_sulci) if sulcus.name in named]
+        if self.parameters.gyral_limits == "lines":
+            return limits
+        voxels = self.voxel_sulci(self.sulci) | self.voxel_sulci(self.brainvisa_sulci)
+        return lines_of_sheets(limits, voxels, self.projector)
 
     @cached_property
     def gyri(self) -> Parcellation:
         """Where no sulcus bounds a gyrus, its regions do. Between the user's own sulci, they play no part."""
+        is_guided = self.users_lines is None and self.parameters.gyral_seeds == "guided" and self.has_regions
+        labeling = self.default_labeling if is_guided else None
         lines = self.lines_between_gyri
-        definitions = self.inputs.gyrus_definitions(dict.fromkeys(line.name for line in lines))
-        labeling = self.default_labeling if self.users_lines is None and self.has_regions else None
+        definitions = self.gyrus_definitions
         cortex = self.cortex
         with self.inputs.about("gyri"):
             return gyri_between(self.solver, lines, definitions, cortex, labeling, self.warn)
@@ -572,11 +647,7 @@ class Analysis:
     @cached_property
     def ribbon_assignment(self) -> RibbonAssignment:
         """The vertex that each voxel of the grey matter belongs to."""
-        side = self.side
-        if side is None:
-            with self.inputs.about("ribbon"):
-                raise InputError("it holds both hemispheres, and this one's side is unknown. State it.")
-        grey, grid = self.inputs.grey_matter(side)
+        grey, grid = self._ribbon()
         return assign_ribbon(self.surface, grey, grid.to_mesh(self.mesh.to_scanner), grid.affine)
 
     @cached_property

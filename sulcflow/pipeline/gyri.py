@@ -1,7 +1,7 @@
 """From lines on the mesh to the gyri between them."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,8 +9,9 @@ import numpy as np
 
 from sulcflow.arrays import Floats, Ints, Mask
 from sulcflow.errors import about
-from sulcflow.gyri import Gyrus, Parcellation, Projector, parcellate
+from sulcflow.gyri import Gyrus, Parcellation, Projector, VoxelSulcus, parcellate
 from sulcflow.inputs.sulci import UsersSulci
+from sulcflow.io.protocol import read_brainvisa_nomenclature, read_nomenclature
 from sulcflow.mesh.geodesics import FastMarching
 from sulcflow.scn.labeling import Labeling
 from sulcflow.sulci.tracing import Sulcus
@@ -33,6 +34,15 @@ def lines_on_mesh(sulci: UsersSulci, projector: Projector) -> list[Sulcus]:
     return lines
 
 
+def lines_of_sheets(sulci: Sequence[Sulcus], voxels: Mapping[str, VoxelSulcus], projector: Projector) -> list[Sulcus]:
+    """The projected bottoms of each sulcus's sheets. One that the user corrected, or that has none, keeps its line."""
+    lines = []
+    for sulcus in sulci:
+        projected = [] if sulcus.corrected else projector.project(voxels[sulcus.name])
+        lines += [Sulcus(sulcus.name, vertices) for vertices in projected] or [sulcus]
+    return lines
+
+
 def gyri_between(
     solver: FastMarching,
     lines: Sequence[Sulcus],
@@ -42,17 +52,19 @@ def gyri_between(
     warn: Callable[[str], None],
 ) -> Parcellation:
     """The gyri of ``definitions``. The atlas's course stands in for a missing sulcus, and the notes say so."""
-    regions = _region_masks(labeling, definitions)
-    # Where the user has moved a sulcus, the labelled regions were probably wrong too.
-    corrected = {line.name for line in lines if line.corrected}
-    definitions = [replace(gyrus, regions=()) if gyrus.sulci & corrected else gyrus for gyrus in definitions]
-    gyri = parcellate(solver, _vertices_by_name(lines), definitions, cortex=cortex, regions=regions)
+    vertices = _vertices_by_name(lines)
+    # That a variable sulcus is absent is a finding, so its gyri lie between their other sulci.
+    variable = {entry.name for entry in (*read_nomenclature(), *read_brainvisa_nomenclature()) if entry.variable}
+    absent = {name for name in variable & vertices.keys() if len(vertices[name]) == 0}
+    remaining = [gyrus.without(absent) for gyrus in definitions]
+    gyri = parcellate(solver, vertices, remaining, cortex=cortex, regions=_region_masks(labeling, definitions))
 
     for name, reason in zip(gyri.names, gyri.missing, strict=True):
         if reason:
             warn(f"The gyrus {name} is n/a: {reason}.")
-    bridged = {line.name for line in lines if len(line.expected)}
-    return replace(gyri, notes=tuple(_bridging_note(gyrus, bridged) for gyrus in definitions))
+    remarks = dict.fromkeys(absent, "is absent")
+    remarks |= {line.name: "was bridged from the atlas" for line in lines if len(line.expected)}
+    return replace(gyri, notes=tuple(_note(gyrus, remarks) for gyrus in definitions))
 
 
 def _vertices_by_name(lines: Sequence[Sulcus]) -> dict[str, Ints]:
@@ -70,5 +82,5 @@ def _region_masks(labeling: Labeling | None, definitions: Sequence[Gyrus]) -> di
     return {name: labeling.labels == label for label, name in enumerate(labeling.regions)}
 
 
-def _bridging_note(gyrus: Gyrus, bridged: set[str]) -> str:
-    return "; ".join(f"{name} was bridged from the atlas" for name in sorted(gyrus.sulci & bridged))
+def _note(gyrus: Gyrus, remarks: dict[str, str]) -> str:
+    return "; ".join(f"{name} {remarks[name]}" for name in sorted(gyrus.sulci & remarks.keys()))

@@ -18,10 +18,11 @@ class Plan:
     is_space_optional: bool = False  # a mesh that is no sphere goes without those two, and is not refused
     fsaverage: bool = True  # the registration to fsaverage
     scn: bool = True  # the labelling as a result of its own
-    network: bool = True  # the curve network, which belongs to the default labelling alone
+    network: bool = True  # the curve network, which only the default labelling and the published one give
     sulci: bool = True
     brainvisa: bool = True  # the BrainVISA sulci as a result, wherever the sulci have those names
     gyri: bool = True
+    sheets: bool = False  # the named sheets
 
 
 def plan_for(
@@ -57,8 +58,9 @@ def plan_for(
         is_space_optional=not needs_space,
         fsaverage=needs_space,
         scn="scn" in workflows,
-        network="scn" in workflows and parameters.labeling == DEFAULTS.labeling,
+        network="scn" in workflows and parameters.labeling in (DEFAULTS.labeling, "published"),
         sulci="sulci" in workflows,
         brainvisa=brainvisa,
         gyri="gyri" in workflows,
+        sheets="medial" in workflows,
     )

@@ -24,6 +24,7 @@ from sulcflow.measures.evaluation import (
 from sulcflow.measures.naming import score_names
 from sulcflow.measures.rows import Row
 from sulcflow.mesh.chains import smooth_points
+from sulcflow.parameters import CURVE_DETECTIONS
 from sulcflow.pipeline.analysis import Analysis
 from sulcflow.scn.variants import VARIANTS
 from sulcflow.sulci.curves.feature_maps import curves_on_grid
@@ -44,7 +45,7 @@ class Truth:
     uses_curves: bool  # whether those, and not the borders between regions, define the protocol's sulci
 
 
-def score_hemisphere(analysis: Analysis, truth: Truth) -> dict[str, Any]:
+def score_hemisphere(analysis: Analysis, truth: Truth, *, as_published: bool = False) -> dict[str, Any]:
     """The rows of ``regions`` and of ``sulci``, and for each labelling variant the distances of its ``borders``."""
     model = analysis.model
     labels, names = truth.regions
@@ -53,26 +54,31 @@ def score_hemisphere(analysis: Analysis, truth: Truth) -> dict[str, Any]:
     protocol = model.protocol if model.has_sulci else None
 
     scores: dict[str, Any] = {"regions": [], "borders": {}, "sulci": []}
-    for variant in VARIANTS:
+    published = ["published"] if as_published else []
+    for variant in (*VARIANTS, *published):
         labeling = analysis.labeling_by(variant)
         rows = score_regions(analysis.surface, labeling, true_labels, regions)
         scores["regions"] += [{"labeling": variant} | row for row in rows]
         scores["borders"][variant] = border_distances(analysis.surface, labeling.labels, true_labels, regions, protocol)
     if model.has_sulci:
-        scores["sulci"] = _score_detections(analysis, truth, true_labels, regions)
+        detections = ["joint", "independent", *(["paper"] if model.names_folds else []), *published]
+        scores["sulci"] = _score_detections(analysis, detections, truth, true_labels, regions)
     return scores
 
 
-def _score_detections(analysis: Analysis, truth: Truth, true_labels: Ints, regions: list[str]) -> list[Row]:
+def _score_detections(
+    analysis: Analysis, detections: list[str], truth: Truth, true_labels: Ints, regions: list[str]
+) -> list[Row]:
     """A border between regions defines the curves of a protocol. It is no reference for a named fold."""
     names_folds = analysis.model.names_folds
     drawn = _drawn_curves(analysis, truth)
     of_protocol = _protocol_curves(analysis, true_labels, regions, drawn if truth.uses_curves else None)
-    detections = ("joint", "independent", "paper") if names_folds else ("joint", "independent")
     rows = []
     for detection in detections:
         sulci = analysis.sulci_by(detection)
-        curves = drawn if names_folds and detection != "paper" else of_protocol
+        curves = drawn if names_folds and detection not in CURVE_DETECTIONS else of_protocol
+        if detection == "published":  # it has sample spaces of its own
+            curves = {name: curve._replace(best_candidate_mm=np.nan) for name, curve in curves.items()}
         f1 = _naming_f1(analysis, sulci, truth.destrieux) if names_folds and truth.destrieux else {}
         rows += [{"detection": detection} | row for row in evaluate_sulci(sulci, curves, f1)]
     return rows

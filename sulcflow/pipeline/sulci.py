@@ -1,4 +1,4 @@
-"""The two ways to named sulci: naming the pieces of fundus, and choosing the paper's curves."""
+"""The ways to named sulci: naming the pieces of fundus, and choosing curves with or without a labelling's help."""
 
 from dataclasses import replace
 
@@ -30,6 +30,9 @@ from sulcflow.sulci.naming.prior import place_features
 from sulcflow.sulci.naming.sheets import find_sheets
 from sulcflow.sulci.naming.together import JoinedScans, ScanEvidence
 from sulcflow.sulci.orientation import in_mean_brain, mean_shape, protocol_directions
+from sulcflow.sulci.published.detection import detect
+from sulcflow.sulci.published.placing import place_curves
+from sulcflow.sulci.published.sample_spaces import Candidates as PublishedCandidates
 from sulcflow.sulci.tracing import Sulcus, names_of_pieces
 from sulcflow.sulci.walls import with_nearest_walls, with_plain_walls, with_walls
 
@@ -145,3 +148,12 @@ def find_curves(
     confidences = [confidence(choice, model.sulci) if len(choice.chain) else np.nan for choice in choices]
     directions = protocol_directions(model.protocol, read_nomenclature()) @ to_mean_brain.T
     return with_nearest_walls(fundi, trim_to_folds(fundi, guides, confidences, model.protocol, directions))
+
+
+def find_published_curves(
+    fundi: Fundi, spaces: list[PublishedCandidates], resampler: Resampler, to_mean_brain: Floats, model: Model
+) -> list[Sulcus]:
+    """Shi et al. (2007) as published. The chosen curves are the main lines, and the paper gives them no confidence."""
+    stops = [resampler.grid_on_mesh.nearest[chain] for chain in detect(spaces, model.published, model.protocol)]
+    directions = protocol_directions(model.protocol, read_nomenclature()) @ to_mean_brain.T
+    return with_nearest_walls(fundi, place_curves(fundi, stops, model.protocol, directions))

@@ -16,6 +16,7 @@ from sulcflow.measures import definitions, paracingulate
 from sulcflow.measures.misfit import AFFECTED_SHARE
 from sulcflow.measures.regions import measure_atlas, measure_gyri, measure_hemisphere, measure_labeling
 from sulcflow.measures.rows import POOR_FIT_NOTE, Missing, Row, finish_row, withhold
+from sulcflow.measures.sheets import NamedSheet
 from sulcflow.measures.sulci import (
     anatomy_of_sulci,
     gaps_over_walls,
@@ -93,7 +94,7 @@ class Tables:
     @cached_property
     def sulci(self) -> Morphometry:
         rows, _ = self._sulci_and_profiles
-        return self._of_named_sulci("sulci", rows, list(map(self._banks, self.analysis.sulci)))
+        return self._of_nomenclature("sulci", rows, self.analysis.sulci)
 
     @cached_property
     def _brainvisa_sulci(self) -> dict[str, SulcusAnatomy]:
@@ -107,7 +108,7 @@ class Tables:
         sulci = self._brainvisa_sulci.values()
         side = self.analysis.registration.side
         rows = [_with_note_on_side(sulcus_row(sulcus), sulcus.entry, side) for sulcus in sulci]
-        return self._of_named_sulci("brainvisa", rows, [self._banks(sulcus.traced) for sulcus in sulci])
+        return self._of_nomenclature("brainvisa", rows, self.analysis.planned_brainvisa_sulci)
 
     @property
     def may_have_merged(self) -> bool:
@@ -213,9 +214,28 @@ class Tables:
             tables.append(self.lobes)
         return [*tables, *self.atlases.values(), *self.own_sulci.values()]
 
-    def _of_named_sulci(self, name: str, rows: list[Row], extents: list[Mask]) -> Morphometry:
+    def _of_nomenclature(self, name: str, rows: list[Row], sulci: list[Sulcus]) -> Morphometry:
+        """With the measures of the sheets, if those have these names."""
+        columns = definitions.SULCI
+        if self.analysis.plan.sheets and sulci is self.analysis.sheet_sulci:
+            rows = [row | self._of_sheet(number, row) for number, row in enumerate(rows, 1)]
+            columns = columns | definitions.SHEETS
+        return self._of_named_sulci(name, rows, list(map(self._banks, sulci)), columns)
+
+    def _of_sheet(self, number: int, row: Row) -> Row:
+        """A sulcus that has no measures has none from its sheet either, for the same reason."""
+        if not _has_numbers(row):
+            return dict.fromkeys(definitions.SHEETS, row["length_mm"])
+        sheet = NamedSheet(self.analysis.sheets.sheets, self.analysis.sheet_names == number)
+        if not sheet.members.any():
+            return dict.fromkeys(definitions.SHEETS, Missing("it has no sheet of its own"))
+        return {column: measure.function(sheet) for column, measure in definitions.SHEETS.items()}
+
+    def _of_named_sulci(
+        self, name: str, rows: list[Row], extents: list[Mask], columns: dict[str, Any] | None = None
+    ) -> Morphometry:
         """Only scans that were named together get the column that says so."""
-        table = self._finished(name, rows, extents)
+        table = self._finished(name, rows, extents, columns=columns)
         scans = ", ".join(sorted(self.analysis.inputs.sources.named_together))
         if not scans:
             return table

@@ -13,20 +13,26 @@ from sulcflow.io.mesh_formats import SCANNER
 from sulcflow.io.protocol import read_nomenclature
 from sulcflow.io.surfaces import InputMesh
 from sulcflow.io.vertex_data import UNKNOWN, renumber
+from sulcflow.mesh.geodesics import FastMarching
 from sulcflow.mesh.morphology import single_wall
 from sulcflow.pipeline.analysis import Analysis
 from sulcflow.pipeline.sulci import observe_pieces
 from sulcflow.scn.model import LabelModel
 from sulcflow.scn.training import train_labeling
-from sulcflow.space.description import Description
+from sulcflow.space.description import DEPTH, Description
 from sulcflow.space.registration import Registration, Template
 from sulcflow.space.template import LabelledHemisphere, labels_on_grid, learn_template
 from sulcflow.sulci.curves.detection import SulciModel
 from sulcflow.sulci.curves.examples import chain_through, protocol_for_curves
 from sulcflow.sulci.curves.feature_maps import compute_feature_maps, curves_on_grid
 from sulcflow.sulci.curves.training import train_sulci
+from sulcflow.sulci.curves.trimming import trim_to_folds
+from sulcflow.sulci.fundi import find_fundi
 from sulcflow.sulci.naming.model import NamingModel, train_naming
-from sulcflow.sulci.protocol import Protocol
+from sulcflow.sulci.protocol import DIRECTIONS, Protocol
+from sulcflow.sulci.published.detection import PublishedModel
+from sulcflow.sulci.published.learning import train_published
+from sulcflow.sulci.published.sample_spaces import skeletonise
 
 _GROUPS = 4
 _LEAST_REGIONS = 3  # with the medial wall; fewer have no junction, and so no network
@@ -153,15 +159,39 @@ def learn_curves(
     all_maps = []
     all_curves = []
     for index, registration in enumerate(registrations):
-        maps = compute_feature_maps(registration, unseen[index].astype(float), cohort.regions, protocol)
-        curves = curves_on_grid(maps.solver, registration, cohort.labels[index], cohort.regions, protocol)
-        for place, sulcus in enumerate(protocol.sulci):
-            if sulcus.name in drawn:
-                points = np.array(drawn[sulcus.name].get(index, []), dtype=int)
-                curves[place] = chain_through(maps.solver, points, sulcus.runs)
-        all_maps.append(maps)
-        all_curves.append(curves)
+        all_maps.append(compute_feature_maps(registration, unseen[index].astype(float), cohort.regions, protocol))
+        all_curves.append(_true_curves(protocol, cohort, registration, index, drawn))
     return train_sulci(all_maps, all_curves, cohort.groups, protocol)
+
+
+def learn_as_published(
+    protocol: Protocol, cohort: Cohort, registrations: Sequence[Registration], drawn: DrawnCurves
+) -> PublishedModel:
+    """The same by the paper's own steps. The labels only say where the true curves run."""
+    directions = np.array([DIRECTIONS[sulcus.runs] for sulcus in protocol.sulci])
+    is_drawn = [name in drawn for name in protocol.names]
+    all_curves = []
+    for index, registration in enumerate(registrations):
+        curves = _true_curves(protocol, cohort, registration, index, drawn)
+        # The paper's curves were traced along the fundi. A border runs on over the crown, where no candidate can end.
+        depth = registration.features[:, DEPTH].astype(float)
+        fundi = find_fundi(FastMarching(registration.surface), depth, cohort.labels[index] > 0)
+        traced = trim_to_folds(fundi, curves, [np.nan] * len(curves), protocol, directions)
+        all_curves.append([curves[k] if is_drawn[k] else traced[k].vertices for k in range(len(curves))])
+    return train_published(list(map(skeletonise, registrations)), all_curves, protocol)
+
+
+def _true_curves(
+    protocol: Protocol, cohort: Cohort, registration: Registration, index: int, drawn: DrawnCurves
+) -> list[Ints]:
+    """Of the hemisphere at that place in the cohort, as chains on the grid."""
+    solver = FastMarching(registration.surface)
+    curves = curves_on_grid(solver, registration, cohort.labels[index], cohort.regions, protocol)
+    for place, sulcus in enumerate(protocol.sulci):
+        if sulcus.name in drawn:
+            points = np.array(drawn[sulcus.name].get(index, []), dtype=int)
+            curves[place] = chain_through(solver, points, sulcus.runs)
+    return curves
 
 
 def learn_naming(analyses: Iterable[Analysis], cohort: Cohort, unseen: Floats) -> NamingModel:

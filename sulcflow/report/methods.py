@@ -15,6 +15,14 @@ _MEDIAL = (
     "ridges and fundi (Reniers et al.; τn = {tau_noise_mm:g} mm, τe = {tau_edge_mm:g} mm, importance capped at "
     "{max_importance_mm:g} mm)."
 )
+_SHEETS = (
+    "The sheet of each sulcus was taken from the medial skeleton of the space around the white surface, simplified at "
+    "τ = {tau_mm:g} mm (Reniers et al.), and named after its walls."
+)
+_AS_PUBLISHED = (
+    "Named sulci were chosen among candidate curves by boosted potentials and belief propagation, from their "
+    "coordinates alone (Shi et al. 2007)."
+)
 _AS_PEOPLE = (
     "After a registration to fsaverage (Fischl et al. 1999), each piece of the sulcal skeleton was model-labelled with "
     "one of the 62 BrainVISA names of the ENIGMA protocol (Pizzagalli et al. 2020), from a prior that was learned from "
@@ -54,6 +62,14 @@ _LABELING = {
     "vote": "a majority vote of the training hemispheres",
     "network": "fitting a sulcal curve network (Yang et al. 2012) from that registration",
     "paper": "fitting a sulcal curve network (Yang et al. 2012) from a rigid alignment",
+    "published": "fitting a sulcal curve network to the curvature until it converged (Yang et al. 2012)",
+}
+
+# By the value of --gyral-seeds. The records of earlier releases have none.
+_GUIDANCE = {
+    "guided": "ended at their border wherever no sulcus bounded it",
+    "published": "",
+    None: "was seeded inside those",
 }
 
 
@@ -91,6 +107,8 @@ def _sentences(record: dict[str, Any]) -> list[str]:
             sentences.append(_AS_PEOPLE + _AS_PEOPLE_DECIDED[values["detection"]])
         elif provenance.get("NamesFolds"):
             sentences.append(_FOLDS + _DECIDED[values["detection"]])
+        elif values["detection"] == "published":
+            sentences.append(_AS_PUBLISHED)
         else:
             sentences.append(_CURVES["independent" if values["detection"] == "independent" else "joint"])
         if record.get("NamedTogether"):
@@ -103,11 +121,22 @@ def _sentences(record: dict[str, Any]) -> list[str]:
         sentences.append(
             f"Sulci that the user supplied as labels ({', '.join(own_sulci)}) were measured on each surface."
         )
-    if "gyri" in ran:
-        source = "the detected sulci" if values["sulci_source"] == "detected" else "user-supplied sulci"
-        sentences.append(f"Gyri were defined between {source} by geodesic Voronoi diagrams (Cachia et al. 2003).")
-        if values["sulci_source"] == "detected" and provenance.get("NamesFolds"):
-            sentences.append("A gyrus that names labelled regions, as the default ones do, was seeded inside those.")
     if "medial" in ran:
-        sentences.append(_MEDIAL.format_map(values))
+        sentences.append((_SHEETS if "skeleton" in ran else _MEDIAL).format_map(values))
+    if "gyri" in ran:
+        sentences += _about_gyri(provenance)
+    return sentences
+
+
+def _about_gyri(provenance: dict[str, Any]) -> list[str]:
+    values = provenance["Parameters"]
+    is_detected = values["sulci_source"] == "detected"
+    detected = (
+        "the projected bottoms of those sheets" if values.get("gyral_limits") == "sheets" else "the detected sulci"
+    )
+    source = detected if is_detected else "user-supplied sulci"
+    sentences = [f"Gyri were defined between {source} by geodesic Voronoi diagrams (Cachia et al. 2003)."]
+    if is_detected and provenance.get("NamesFolds"):
+        guidance = _GUIDANCE[values.get("gyral_seeds")]
+        sentences += [f"A gyrus that names labelled regions, as the default ones do, {guidance}."] if guidance else []
     return sentences

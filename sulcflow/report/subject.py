@@ -25,6 +25,7 @@ _SECTIONS = {
     "sulci": ("Sulci", "Named sulci: the main line is thick, side branches are thin, and the banks are tinted."),
     "brainvisa": ("BrainVISA sulci", "The same folds under the 62 names of BrainVISA and ENIGMA."),
     "merged": ("Merged sulci", "The BrainVISA sulci merged into 20, with ENIGMA's four measures."),
+    "namedsheets": ("Named sheets", "The sheet midway between the walls of each sulcus, on the white surface."),
     "scn": ("Regions", "Model-labelled regions."),
     "gyri": ("Gyri", "Gyri between pairs of sulci."),
     "skeleton": ("Skeletons", "Sulcal in blue, gyral in orange. Sulcal regions are grey, and the medial wall is dark."),
@@ -33,6 +34,11 @@ _SECTIONS = {
 }
 # The table under each figure.
 _TABLES = {"sulci": "sulci", "brainvisa": "brainvisa", "scn": "scn", "gyri": "gyri", "skeleton": "hemisphere"}
+# Each measure of a sheet stands beside the like one of the walls.
+_OF_SHEETS = (
+    *("name", "sheet_area_mm2", "wall_area_mm2", "sheet_depth_mm", "bottom_depth_mm"),
+    *("sheet_top_length_mm", "hull_length_mm"),
+)
 _OWN_CAPTION = "Your labels are tinted. The main line that was measured in each is thick, and side branches are thin."
 
 Record = dict[str, Any]
@@ -134,12 +140,18 @@ def _sections(out: Path, records: list[Record], budget: _Budget) -> list[dict[st
                 fits = budget.allows(path.stat().st_size * 4 // 3)
                 source = inline_picture(path.read_bytes()) if fits else quote(path.relative_to(out).as_posix())
                 rows = _table(out, record, table) if table else []
+                rows = _sheet_rows(out, record) if anchor == "namedsheets" else rows
                 panels.append({"name": record["Name"], "picture": source, "rows": rows})
             elif anchor == "merged" and (rows := _merged_sulci(out, record)):
                 panels.append({"name": record["Name"], "picture": "", "rows": rows})
         if panels:
             sections.append({"id": anchor, "title": title, "caption": caption, "panels": panels})
     return sections
+
+
+def _sheet_rows(out: Path, record: Record) -> list[dict[str, str]]:
+    rows = (row for name in endings.NOMENCLATURES for row in _table(out, record, name))
+    return [{column: row[column] for column in _OF_SHEETS} for row in rows if row.keys() >= set(_OF_SHEETS)]
 
 
 def _merged_sulci(out: Path, record: Record) -> list[dict[str, str]]:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from sulcflow.arrays import Floats, unit
+from sulcflow.arrays import Floats, norm, unit
 from sulcflow.scn.appearance import Appearance
 from sulcflow.scn.m_step import m_step
 from sulcflow.scn.mixture import e_step
@@ -22,6 +22,8 @@ _COARSE_LEVEL = 5
 _COARSE_STEP_MM = 3
 _UPDATE_WIDTH_MM = 4.0  # the standard deviation of G; neighbouring landmarks lie this far apart
 _UPDATE_REACH_WIDTHS = 3  # at this distance G has fallen to 1% of its height
+_SETTLED_MM = 0.02  # a network whose landmarks move less than this on average has converged
+_MOST_FURTHER_ITERATIONS = 100  # far more than that takes
 _LEAST_DATA_WEIGHT = 1e-12  # keeps a P of zeros from giving 0 / 0
 
 
@@ -39,16 +41,21 @@ class Schedule(NamedTuple):
         λc at the first and at the last iteration. Raising it gives straighter curves.
     lambda_p : (float, float)
         λp at the first and at the last iteration. Raising it holds the network nearer to the shape manifold.
+    until_settled : bool
+        Whether the last values then stay until the network stops moving. Otherwise the fit ends with the schedule.
     """
 
     first_sigma_mm: float
     lambda_c: tuple[float, float]
     lambda_p: tuple[float, float]
+    until_settled: bool = False
 
 
 # The modes of a few dozen brains span little of a new one, so a network that has far to go needs a weak prior.
 FROM_RIGID = Schedule(first_sigma_mm=10.0, lambda_c=(10.0, 1.0), lambda_p=(1.0, 0.03))
 FROM_REGISTERED = Schedule(first_sigma_mm=2.5, lambda_c=(4.0, 0.5), lambda_p=(4.0, 0.3))
+# σ² falls by a factor of 44. These fall by 100, so the paper's own λc and λp fall too, as it says they do.
+AS_PUBLISHED = Schedule(first_sigma_mm=10.0, lambda_c=(100.0, 1.0), lambda_p=(3.0, 0.03), until_settled=True)
 
 
 def annealed_parameters(schedule: Schedule) -> Floats:
@@ -110,7 +117,7 @@ def fit_network(
     X : (N, 3) array
         The points of the grid, in its order, in which those of each coarser grid come first.
     schedule : Schedule
-        ``FROM_RIGID`` or ``FROM_REGISTERED``, to suit the sphere.
+        ``FROM_RIGID``, ``AS_PUBLISHED`` or ``FROM_REGISTERED``, to suit the sphere.
 
     Returns
     -------
@@ -120,7 +127,9 @@ def fit_network(
     L_prime = curve_operator(network)
     Y = shape.mean  # step 1
     rotation: Floats = np.eye(3)
-    for sigma, lambda_c, lambda_p in annealed_parameters(schedule):
+    annealed = list(annealed_parameters(schedule))
+    further = annealed[-1:] * (_MOST_FURTHER_ITERATIONS if schedule.until_settled else 0)
+    for iteration, (sigma, lambda_c, lambda_p) in enumerate(annealed + further, 1):
         is_wide = sigma * RADIUS_MM > _COARSE_STEP_MM
         n_points = size_of(_COARSE_LEVEL) if is_wide else len(X)
         P = e_step(Y, X[:n_points], features[:n_points], appearance, sigma)  # step 2a
@@ -128,6 +137,9 @@ def fit_network(
         mean_data_weight = P.sum() / len(Y)
         P = P / max(mean_data_weight, _LEAST_DATA_WEIGHT)
         Y_new, rotation = m_step(P, X[:n_points], L_prime, lambda_c, lambda_p, shape, rotation)  # steps 2b and 2c
+        Y_old = Y
         Y = smoothed_update(Y, Y_new)  # step 2d
         Y = unit(Y)  # step 2e
+        if iteration >= len(annealed) and RADIUS_MM * norm(Y - Y_old).mean() < _SETTLED_MM:
+            break
     return Y

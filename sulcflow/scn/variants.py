@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from sulcflow.arrays import Floats, Ints
+from sulcflow.arrays import Floats, Ints, unit
 from sulcflow.errors import unknown_name
 from sulcflow.mesh.shapes import icosphere
 from sulcflow.mesh.smoothing import smooth
 from sulcflow.scn.border_fitting import fit_to_borders
-from sulcflow.scn.fitting import FROM_REGISTERED, FROM_RIGID, fit_network
+from sulcflow.scn.fitting import AS_PUBLISHED, FROM_REGISTERED, FROM_RIGID, Schedule, fit_network
 from sulcflow.scn.fusion.evidence import gather_evidence
 from sulcflow.scn.fusion.fusion import fuse, vote
 from sulcflow.scn.model import LabelModel
@@ -27,19 +27,21 @@ def region_probabilities(registration: Registration, model: LabelModel, variant:
     ----------
     registration : Registration
     model : LabelModel
-    variant : {"learned", "refined", "fusion", "vote", "network", "paper"}
+    variant : {"learned", "refined", "fusion", "vote", "network", "paper", "published"}
         "learned" gives the same as "refined". It differs in what follows, which is ``fit_to_probabilities``.
 
     Returns
     -------
     (grid points, regions) array
-        The variants "paper" and "network" give only zeros and ones.
+        The variants "published", "paper" and "network" give only zeros and ones.
     """
+    if variant == "published":
+        return fit_as_published(registration, model)[1]
     if variant not in VARIANTS:
-        raise unknown_name("labelling variant", variant, VARIANTS)
+        raise unknown_name("labelling variant", variant, (*VARIANTS, "published"))
     n_regions = len(model.regions)
     if variant == "paper":
-        return np.eye(n_regions)[_fit_on_rigid_sphere(registration, model)]
+        return np.eye(n_regions)[_fit_on_rigid_sphere(registration, model, FROM_RIGID)[1]]
     if variant == "network":
         return np.eye(n_regions)[_fit_in_common_space(registration, model)]
 
@@ -75,13 +77,35 @@ def fit_to_probabilities(registration: Registration, model: LabelModel, probabil
     return landmarks, smooth(registration.surface, one_hot, FINAL_BLUR_MM)
 
 
-def _fit_on_rigid_sphere(registration: Registration, model: LabelModel) -> Ints:
-    """The region of each grid point by the paper's method, which has no smooth registration."""
+def fit_as_published(registration: Registration, model: LabelModel) -> tuple[Floats, Floats]:
+    """The variant "published": all of section 4 of Yang et al. (2012), and the regions between the fitted curves.
+
+    Parameters
+    ----------
+    registration : Registration
+        The fit uses only its rigid part. The smooth part carries the result to the common space.
+    model : LabelModel
+
+    Returns
+    -------
+    landmarks : (M, 3) array
+        The fitted network, on the unit sphere of the common space.
+    shares : (grid points, regions) array
+        One inside each of the network's regions, and zero outside it.
+    """
+    landmarks, labels = _fit_on_rigid_sphere(registration, model, AS_PUBLISHED)
+    grid = icosphere(LEVEL)
+    in_common_space = Locator(grid, registration.warp).locate(landmarks).sample(grid.vertices)
+    return unit(in_common_space), np.eye(len(model.regions))[labels]
+
+
+def _fit_on_rigid_sphere(registration: Registration, model: LabelModel, schedule: Schedule) -> tuple[Floats, Ints]:
+    """The landmarks on that sphere, and the region of each grid point. The paper has no smooth registration."""
     grid = icosphere(LEVEL)
     unwarped = Locator(grid, registration.warp).locate(grid.vertices)
     features = unwarped.sample(registration.features[:, CURVATURES])
-    landmarks = fit_network(model.network, model.rigid_shape, model.appearance, features, grid.vertices, FROM_RIGID)
-    return model.network.regions(landmarks, registration.warp)
+    landmarks = fit_network(model.network, model.rigid_shape, model.appearance, features, grid.vertices, schedule)
+    return landmarks, model.network.regions(landmarks, registration.warp)
 
 
 def _fit_in_common_space(registration: Registration, model: LabelModel) -> Ints:

@@ -79,7 +79,7 @@ class HemisphereResults:
 def no_brainvisa_sulci() -> InputError:
     return InputError(
         "these results have no BrainVISA sulci. Run the workflow sulci with this release, with a model that names "
-        "folds, without --detection paper, and without an atlas called brainvisa."
+        "folds, without --detection paper or --as-published, and without an atlas called brainvisa."
     )
 
 

@@ -59,7 +59,7 @@ def _foreign_files(job: Job, ledger: Ledger, sulci: list[str]) -> tuple[list[Pat
 
 def _endings(job: Job, sulci: list[str]) -> Iterable[str]:
     if isinstance(job.source, Volume):
-        return foreseen(["medial"])
+        return foreseen(["volume"])
     workflows = job.settings.surface_workflows(has_own_sulci=bool(job.sulci_from))
     if isinstance(job.source, Segmented):
         workflows.append("reconstruction")

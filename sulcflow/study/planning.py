@@ -70,14 +70,20 @@ def plan_segmentation(path: Path, out: Path, settings: Settings) -> list[Job]:
 
 def _alone(jobs: list[Job]) -> list[Job]:
     """The jobs of one file, which stand outside any study."""
-    if "medial" in jobs[0].settings.workflows:
+    settings = jobs[0].settings
+    if "medial" in settings.workflows and not _has_named_sheets(settings):
         raise InputError(
-            f"{jobs[0].main_input}: the medial workflow is no part of this command. Use `sulcflow volume`."
+            f"{jobs[0].main_input}: here the medial workflow gives the sheets of the named sulci, and this run names "
+            "none. Add the workflow sulci, with a model that knows sulci, or use `sulcflow volume`."
         )
     jobs = [_with_user_files(_unless_taken(job), job.main_input.parent) for job in jobs]
-    _check_user_files(jobs, jobs[0].settings)
-    _check_own_sulci(jobs, jobs[0].settings, list)
+    _check_user_files(jobs, settings)
+    _check_own_sulci(jobs, settings, list)
     return with_earlier_work(jobs, is_study=False)
+
+
+def _has_named_sheets(settings: Settings) -> bool:
+    return "medial" in settings.surface_workflows(has_own_sulci=bool(settings.sulci_from))
 
 
 def _unless_taken(job: Job) -> Job:
@@ -100,7 +106,8 @@ def plan_volume(path: Path, out: Path, settings: Settings, labels: Sequence[int]
 
 def _scan_jobs(scan: Scan, out: Path, settings: Settings) -> Iterator[Job]:
     warnings = scan.volume_warnings if settings.from_segmentation else scan.warnings
-    on_surfaces = bool(set(settings.workflows) - {"medial"})
+    has_surfaces = bool(scan.label_volume if settings.from_segmentation else scan.hemispheres)
+    on_surfaces = bool(set(settings.workflows) - {"medial"}) or (has_surfaces and _has_named_sheets(settings))
 
     stats, stats_warnings = find_etiv(scan.stats_folder if on_surfaces else None)
 
@@ -123,7 +130,7 @@ def _scan_jobs(scan: Scan, out: Path, settings: Settings) -> Iterator[Job]:
             labels = _WHITE_MATTER + (() if scan.segmentation.name.startswith("ribbon") else _DEEP_STRUCTURES)
             yield job(Volume(scan.segmentation, labels, scan.hemispheres), None)
         elif on_surfaces:
-            warnings += (f"There is {lack}, so the medial workflow was left out.",)
+            warnings += (f"There is {lack}, so the medial skeleton of the whole volume was left out.",)
         else:
             cause = f"{scan.folder}: it has {lack}. Finish recon-all, or use `sulcflow volume`."
             yield job(Volume(scan.folder), None, cause)

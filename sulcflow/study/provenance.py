@@ -27,7 +27,8 @@ def software_versions() -> dict[str, str]:
 def code_digest() -> str:
     """Changes with any source file, shipped definition or library version. Nipype's cache would notice neither."""
     digest = hashlib.sha256(repr(software_versions()).encode())
-    for path in sorted([*_PACKAGE.rglob("*.py"), *DATA.glob("*.t[so]*"), *FSAVERAGE.glob("*.npz"), BRAINVISA_ATLAS]):
+    learned = [*DATA.glob("*.npz"), *FSAVERAGE.glob("*.npz"), BRAINVISA_ATLAS]
+    for path in sorted([*_PACKAGE.rglob("*.py"), *DATA.glob("*.t[so]*"), *learned]):
         digest.update(path.read_bytes())
     return digest.hexdigest()
 

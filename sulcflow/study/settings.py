@@ -10,8 +10,16 @@ from sulcflow.errors import InputError, unknown_name
 from sulcflow.inputs.atlas_entries import atlas_digests, atlas_files, atlas_name, with_absolute_path
 from sulcflow.inputs.own_sulci_entries import OwnFiles, check_entries
 from sulcflow.io.files import sha256
-from sulcflow.io.manifest import DEFAULT_GYRI, DEFAULT_MODEL, FOLDS_PART, model_digest, read_manifest
-from sulcflow.parameters import DEFAULT_WORKFLOWS, DEFAULTS, WORKFLOWS, Parameters
+from sulcflow.io.manifest import (
+    DEFAULT_GYRI,
+    DEFAULT_MODEL,
+    FOLDS_PART,
+    gyri_table,
+    model_digest,
+    read_manifest,
+    sulcus_names,
+)
+from sulcflow.parameters import CURVE_DETECTIONS, DEFAULT_WORKFLOWS, DEFAULTS, WORKFLOWS, Parameters
 from sulcflow.study.provenance import describe_provenance
 
 OWN_SULCI_ROLE = "own sulci: "  # and then the name of their table
@@ -29,7 +37,7 @@ class Settings:
     model : Path
         A folder from ``sulcflow train``; by default the shipped one.
     gyri : Path
-        The table that defines the gyri.
+        The table that defines the gyri. The word ``brainvisa`` chooses the shipped one in BrainVISA's names.
     overlay, corrections : str
     sulci_from : tuple of str
         File patterns, with placeholders such as ``{subject}`` and ``{hemi}``.
@@ -81,7 +89,7 @@ class Settings:
             "overlay": str(self.overlay or ""),
             "corrections": str(self.corrections or ""),
             "model": absolute_path(self.model),
-            "gyri": absolute_path(self.gyri),
+            "gyri": gyri_table(self.gyri),
             "lut": absolute_path(self.lut) if self.lut else None,
         }
         for field, value in normal.items():
@@ -101,7 +109,8 @@ class Settings:
         if self.mirrored and self.from_segmentation:
             raise InputError("a volume states its own axes, so it cannot be mirrored. Leave --mirrored out.")
         if self.longitudinal and not self.names_folds:
-            cause = "--detection paper" if self.parameters.detection == "paper" else f"the model {self.model}"
+            by_flag = {"paper": "--detection paper", "published": "--as-published, or --detection published,"}
+            cause = by_flag.get(self.parameters.detection, f"the model {self.model}")
             raise InputError(
                 f"{cause} chooses curves and names no folds, so it cannot name a person's scans together. "
                 "Leave out either that or --longitudinal."
@@ -109,7 +118,8 @@ class Settings:
 
     @property
     def names_folds(self) -> bool:
-        return FOLDS_PART in read_manifest(self.model)["checksums"] and self.parameters.detection != "paper"
+        can_name_them = FOLDS_PART in read_manifest(self.model)["checksums"]
+        return can_name_them and self.parameters.detection not in CURVE_DETECTIONS
 
     @property
     def atlas_names(self) -> list[str]:
@@ -119,8 +129,12 @@ class Settings:
         """Those that run on a surface, with what they need, in order."""
         chosen = {"skeleton", *self.workflows, *also}
         if "gyri" in chosen and not has_own_sulci:
+            chosen |= {"sulci", "medial"} if self.parameters.gyral_limits == "sheets" else {"sulci"}
+        if "medial" in chosen and not has_own_sulci and sulcus_names(self.model):
             chosen.add("sulci")
-        return [name for name in DEFAULT_WORKFLOWS if name in chosen]
+        if "sulci" not in chosen:  # on a surface, the medial workflow gives the sheets of the named sulci
+            chosen.discard("medial")
+        return [name for name in WORKFLOWS if name in chosen]
 
 
 def hemisphere_provenance(
@@ -133,6 +147,7 @@ def hemisphere_provenance(
     """``files`` are by role, the white surface or the segmentation first."""
     given = {role: path for role, path in files.items() if path}
     parameters: dict[str, Any] = settings.parameters.of(*DEFAULT_WORKFLOWS)
+    parameters["tau_mm"] = settings.parameters.tau_mm  # the one medial parameter that a hemisphere's sheets have
     parameters["gyri_table"] = sha256(settings.gyri)
     parameters["sulci_source"] = "user" if sulci_from else "detected"
     parameters["surfaces"] = "segmentation" if "segmentation" in given else "mesh"

@@ -5,19 +5,39 @@ wrong. An example has features at each of its points, and each weak classifier l
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from sulcflow.arrays import Floats, Ints, Mask, dot, kernel
 from sulcflow.sulci.perceptron import pocket_perceptron
 
-_ROUNDS = 60  # the paper's T
-_TRIED_PER_ROUND = 8  # perceptrons, each at a random point; the paper tries all points, which is slower
 _POCKET_DRAWS = 400  # examples that one perceptron learns from
-_SHRINKAGE = 0.5  # of each vote, so that no single round counts too much
 _LEAST_ERROR = 1e-3  # a faultless classifier would get an infinite vote
 _CHANCE_ERROR = 0.5  # a classifier that is no better than this gets no vote
 _LEAST_SPREAD = 1e-6  # a constant feature must not divide by zero
+
+
+class Regime(NamedTuple):
+    """How a classifier is boosted.
+
+    Attributes
+    ----------
+    rounds : int
+        The paper's T, whose value it does not give. More rounds fit the examples more closely.
+    tried : int or None
+        How many perceptrons a round trains, each at a random point. None trains one at every point, which is slower.
+    shrinkage : float
+        The share of its vote α_t that a weak classifier gets. Under 1, no single round counts too much.
+    """
+
+    rounds: int
+    tried: int | None
+    shrinkage: float
+
+
+QUICK = Regime(rounds=60, tried=8, shrinkage=0.5)
+AS_PUBLISHED = Regime(rounds=40, tried=None, shrinkage=1.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,11 +71,16 @@ class Boosted:
         -------
         Boosted
         """
-        return cls(np.zeros(_ROUNDS, dtype=int), np.zeros((_ROUNDS, n_features + 1)), np.zeros(_ROUNDS))
+        rounds = QUICK.rounds
+        return cls(np.zeros(rounds, dtype=int), np.zeros((rounds, n_features + 1)), np.zeros(rounds))
 
     def __getitem__(self, index: int) -> "Boosted":
         """One classifier of a stack."""
         return Boosted(self.points[index], self.planes[index], self.votes[index])
+
+    def first_rounds(self, rounds: int) -> "Boosted":
+        """What the classifier, or each of a stack, was after that many rounds."""
+        return Boosted(self.points[..., :rounds], self.planes[..., :rounds, :], self.votes[..., :rounds])
 
     def decide(self, examples: Floats) -> Floats:
         """The decision function f of each example.
@@ -152,7 +177,7 @@ def balanced_weights(positive: Mask) -> Floats:
 
 
 def weak_classifier_vote(error: float) -> float:
-    """The vote α_t = log((1 - ε_t) / ε_t) / 2 of table 1 in Shi et al. (2007), of which we take half.
+    """The vote α_t = log((1 - ε_t) / ε_t) / 2 of table 1 in Shi et al. (2007).
 
     Parameters
     ----------
@@ -164,7 +189,7 @@ def weak_classifier_vote(error: float) -> float:
     float
     """
     error = np.clip(error, _LEAST_ERROR, _CHANCE_ERROR)
-    return _SHRINKAGE * np.log((1 - error) / error) / 2
+    return np.log((1 - error) / error) / 2
 
 
 def updated_weights(weights: Floats, is_right: Mask, vote: float) -> Floats:
@@ -188,7 +213,7 @@ def updated_weights(weights: Floats, is_right: Mask, vote: float) -> Floats:
     return weights / weights.sum()
 
 
-def boost(examples: Floats, positive: Mask, *, seed: int = 0, balanced: bool = True) -> Boosted:
+def boost(examples: Floats, positive: Mask, *, seed: int = 0, balanced: bool = True, regime: Regime = QUICK) -> Boosted:
     """Learn to tell the positive examples from the others, by AdaBoost: table 1 of Shi et al. (2007).
 
     Parameters
@@ -199,6 +224,7 @@ def boost(examples: Floats, positive: Mask, *, seed: int = 0, balanced: bool = T
         Of the random draws.
     balanced : bool
         Whether both classes weigh the same at first. Otherwise all examples do.
+    regime : Regime
 
     Returns
     -------
@@ -215,14 +241,30 @@ def boost(examples: Floats, positive: Mask, *, seed: int = 0, balanced: bool = T
     points = []
     planes = []
     votes = []
-    for _ in range(_ROUNDS):
-        point, plane, accuracy = _train_weak_classifier(signed_examples, weights, random)
-        vote = weak_classifier_vote(1 - accuracy)
+    for _ in range(regime.rounds):
+        point, plane, accuracy = _train_weak_classifier(signed_examples, weights, regime.tried, random)
+        vote = regime.shrinkage * weak_classifier_vote(1 - accuracy)
         weights = updated_weights(weights, signed_examples[point] @ plane > 0, vote)
         points.append(point)
         planes.append(_in_original_units(plane, centre[point], spread[point]))
         votes.append(vote)
     return Boosted(np.array(points), np.array(planes), np.array(votes))
+
+
+def tell_apart(positives: Floats, negatives: Floats, regime: Regime = QUICK) -> Boosted:
+    """``boost`` for examples that are given class by class.
+
+    Parameters
+    ----------
+    positives, negatives : (examples, points, features) arrays
+    regime : Regime
+
+    Returns
+    -------
+    Boosted
+    """
+    examples = np.concatenate([positives, negatives])
+    return boost(examples, np.arange(len(examples)) < len(positives), regime=regime)
 
 
 def _signed_by_point(examples: Floats, positive: Mask) -> Floats:
@@ -233,11 +275,12 @@ def _signed_by_point(examples: Floats, positive: Mask) -> Floats:
 
 
 def _train_weak_classifier(
-    signed_examples: Floats, weights: Floats, random: np.random.Generator
+    signed_examples: Floats, weights: Floats, tried: int | None, random: np.random.Generator
 ) -> tuple[int, Floats, float]:
-    """The point, the plane and the accuracy of the best of a few perceptrons."""
-    all_draws = random.choice(len(weights), (_TRIED_PER_ROUND, _POCKET_DRAWS), p=weights)
-    points = random.integers(len(signed_examples), size=_TRIED_PER_ROUND)
+    """The point, the plane and the accuracy of the best of the perceptrons that are tried."""
+    n_points = len(signed_examples)
+    all_draws = random.choice(len(weights), (tried or n_points, _POCKET_DRAWS), p=weights)
+    points = random.integers(n_points, size=tried) if tried else np.arange(n_points)
     planes = []
     accuracies = []
     for point, draws in zip(points, all_draws, strict=True):

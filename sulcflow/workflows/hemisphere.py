@@ -8,9 +8,10 @@ from nipype import Workflow
 
 from sulcflow.inputs.atlas_entries import displaces_brainvisa
 from sulcflow.interfaces.base import Step
-from sulcflow.interfaces.export import DrawHemisphere, ExportFsaverage
+from sulcflow.interfaces.export import DrawHemisphere, ExportFsaverage, ExportSheets
 from sulcflow.interfaces.fsaverage import CarryAtlases
 from sulcflow.interfaces.measures import MeasureHemisphere, ScoreQuality
+from sulcflow.interfaces.medial import FindSheets
 from sulcflow.interfaces.mesh import Inflate
 from sulcflow.interfaces.publish import SINGLE_FILES, Publish
 from sulcflow.interfaces.space import RegisterToFsaverage
@@ -55,7 +56,8 @@ def init_hemisphere_wf(
         ``sulcal_skeleton_curves``, ``sulcal_skeleton_label``, ``gyral_skeleton_curves``, ``gyral_skeleton_label``,
         ``pits_table``, ``hemisphere_table``, ``quality_table``, ``sphere_reg``, ``record`` and ``report``.
         Where the sulci have BrainVISA's names, also ``brainvisa_curves``, ``brainvisa_table``, ``brainvisa_labels``,
-        ``brainvisa_annot`` and ``merged_table``. With the sulci, also ``aligned_profile``.
+        ``brainvisa_annot`` and ``merged_table``. With the sulci, also ``aligned_profile``, and with ``medial``, also
+        ``brainvisa_sheets``.
         ``files`` lists all that was written, the files of the atlases and of your own sulci among them.
 
     Examples
@@ -219,6 +221,25 @@ def init_hemisphere_wf(
             (sulci, draw, [("outputnode.sulci", "sulci")]),
         ])  # fmt: skip
 
+    if plan.sheets:
+        sheets = node(FindSheets, "find_sheets", parameters)
+        write = node(ExportSheets, "export_sheets", brainvisa=not displaces_brainvisa(settings.atlas_names))
+        workflow.connect([
+            (inputnode, sheets, [("ribbon", "ribbon")]),
+            (prepare, sheets, [("outputnode.mesh", "mesh"), ("outputnode.alignment", "alignment")]),
+            (inputnode, write, [("ribbon", "ribbon")]),
+            (prepare, write, [
+                ("outputnode.mesh", "mesh"),
+                ("outputnode.cortex", "cortex"),
+                ("outputnode.description", "description"),
+                ("outputnode.alignment", "alignment"),
+            ]),
+            (skeleton, write, [("outputnode.depth", "depth")]),
+            (sulci, write, [("outputnode.sulci", "sulci")]),
+            (sheets, write, [("out_file", "sheets")]),
+            (sheets, measure, [("out_file", "sheets")]),
+        ])  # fmt: skip
+
     if plan.gyri:
         gyri = init_gyral_parcellation_wf(parameters=parameters, definitions=settings.gyri)
         workflow.connect([
@@ -234,10 +255,13 @@ def init_hemisphere_wf(
                 ("outputnode.lines", "lines"),
                 ("outputnode.ribbon_labels", "ribbon_labels"),
             ]),
-            (gyri, draw, [("outputnode.gyri", "gyri"), ("outputnode.lines", "lines")]),
+            (gyri, draw, [("outputnode.gyri", "gyri"), ("outputnode.limits", "limits")]),
         ])  # fmt: skip
         if plan.sulci:
             workflow.connect(sulci, "outputnode.sulci", gyri, "inputnode.sulci")
+        if plan.sheets and parameters.gyral_limits == "sheets":
+            workflow.connect(sheets, "out_file", gyri, "inputnode.sheets")
+            workflow.connect(skeleton, "outputnode.depth", gyri, "inputnode.depth")
 
     connect_to_publish(workflow, publish, [(inputnode, "reconstruction")])
     return workflow

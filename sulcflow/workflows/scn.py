@@ -5,7 +5,7 @@ from pathlib import Path
 from nipype import Workflow
 
 from sulcflow.interfaces.export import ExportRegions
-from sulcflow.interfaces.scn import BoundVariant, EstimateRegions, LabelRegions
+from sulcflow.interfaces.scn import BoundVariant, EstimateRegions, FitNetwork, LabelRegions
 from sulcflow.io.manifest import DEFAULT_MODEL
 from sulcflow.parameters import DEFAULTS, Parameters
 from sulcflow.study.settings import Settings
@@ -61,7 +61,8 @@ def init_scn_labeling_wf(
         ])  # fmt: skip
         return workflow
 
-    estimate = node(EstimateRegions, "estimate_variant", parameters, model=Path(model))
+    is_published = parameters.labeling == "published"
+    estimate = node(FitNetwork if is_published else EstimateRegions, "estimate_variant", parameters, model=Path(model))
     label = node(LabelRegions, "label_variant", model=Path(model))
     bound = node(BoundVariant, "bound_variant")
     workflow.connect([
@@ -78,4 +79,10 @@ def init_scn_labeling_wf(
         (bound, export, [("out_file", "labeling")]),
         (bound, outputnode, [("out_file", "labeling")]),
     ])  # fmt: skip
+    if is_published:
+        workflow.connect([
+            (inputnode, estimate, [("probabilities", "probabilities")]),
+            (inputnode, export, [("description", "description")]),
+            (estimate, export, [("landmarks", "landmarks")]),
+        ])  # fmt: skip
     return workflow

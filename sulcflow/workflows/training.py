@@ -12,7 +12,14 @@ from sulcflow.interfaces.evaluation import ScoreHemisphere, WriteEvaluation
 from sulcflow.interfaces.mesh import LoadSurface
 from sulcflow.interfaces.reconstruct import ReconstructSurfaces, SampleParcels
 from sulcflow.interfaces.space import DescribeShape
-from sulcflow.interfaces.training import LearnLabeling, LearnNaming, LearnSulci, LearnTemplate, WriteModel
+from sulcflow.interfaces.training import (
+    LearnAsPublished,
+    LearnLabeling,
+    LearnNaming,
+    LearnSulci,
+    LearnTemplate,
+    WriteModel,
+)
 from sulcflow.io.manifest import DEFAULT_PROTOCOL
 from sulcflow.io.protocol import read_protocol
 from sulcflow.study.examples import LEAST_SUBJECTS, Example
@@ -27,6 +34,7 @@ class Recipe:
     licence: str = "not stated"
     mirrored: bool = False
     lut: Path | None = None
+    as_published: bool = False
 
 
 class _Prepared(NamedTuple):
@@ -64,7 +72,9 @@ def init_evaluation_wf(
         write = _add_training(workflow, f"fold{fold}_", training, out / f"fold-{fold}", recipe)
         for example in (example for example in examples if example not in training and example.annotation):
             load, describe, annotation = prepared[example]
-            score = node(ScoreHemisphere, f"score_{_tag(example)}", uses_curves=uses_curves)
+            score = node(
+                ScoreHemisphere, f"score_{_tag(example)}", uses_curves=uses_curves, as_published=recipe.as_published
+            )
             set_inputs(score, curves=example.curves, curve_names=_names([example]))
             workflow.connect([
                 (load, score, [("out_file", "mesh")]),
@@ -125,8 +135,8 @@ def _add_training(
     set_inputs(template, sides=[example.side for example in examples], subjects=list(map(subjects.index, subjects)))
     labeling = node(LearnLabeling, f"{prefix}learn_labeling")
     sulci = node(LearnSulci, f"{prefix}learn_sulci", protocol=protocol, is_default=not recipe.protocol)
-    if has_curves:
-        set_inputs(sulci, curves=[example.curves for example in examples], curve_names=_names(examples))
+    drawn = {"curves": [example.curves for example in examples], "curve_names": _names(examples)} if has_curves else {}
+    set_inputs(sulci, **drawn)
     write = node(WriteModel, f"{prefix}write_model", folder=model, credit=recipe.credit, licence=recipe.licence)
     meshes = gather(workflow, f"{prefix}meshes", [(prepared[example].load, "out_file") for example in examples])
     shapes = gather(
@@ -161,6 +171,15 @@ def _add_training(
             (template, naming, [("alignments", "alignments"), ("cohort", "cohort")]),
             (labeling, naming, [("unseen", "unseen")]),
             (naming, write, [("out_file", "folds")]),
+        ])  # fmt: skip
+    if recipe.as_published:
+        published = node(LearnAsPublished, f"{prefix}learn_as_published", **drawn)
+        workflow.connect([
+            (meshes, published, [("out", "meshes")]),
+            (shapes, published, [("out", "descriptions")]),
+            (template, published, [("alignments", "alignments"), ("cohort", "cohort")]),
+            (sulci, published, [("protocol", "protocol")]),
+            (published, write, [("out_file", "published")]),
         ])  # fmt: skip
     return write
 

@@ -37,7 +37,7 @@ def test_a_writers_files_are_foreseen_by_its_own_workflow(folder, files_in, work
 def test_a_volume_with_and_without_surfaces_writes_just_what_is_foreseen(
     written_medial, written_medial_on_meshes, files_in
 ):
-    assert files_in(written_medial) | files_in(written_medial_on_meshes) == set(foreseen(["medial"]))
+    assert files_in(written_medial) | files_in(written_medial_on_meshes) == set(foreseen(["volume"]))
 
 
 @pytest.mark.parametrize("side", ["L", None])

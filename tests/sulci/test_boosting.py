@@ -3,6 +3,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from sulcflow.sulci.boosting import (
+    AS_PUBLISHED,
+    QUICK,
     Boosted,
     balanced_weights,
     boost,
@@ -33,9 +35,21 @@ def test_each_class_starts_with_half_of_the_weight():
     assert_allclose(balanced_weights(np.arange(5) == 0), [0.5, 0.125, 0.125, 0.125, 0.125])
 
 
-def test_the_vote_is_half_of_that_in_table_1():
-    # log(0.8 / 0.2) / 2 = log 2 = 0.6931, and half of that is 0.3466.
-    assert weak_classifier_vote(0.2) == pytest.approx(0.3466, abs=1e-4)
+def test_the_vote_is_that_of_table_1():
+    # log(0.8 / 0.2) / 2 = log 2 = 0.6931.
+    assert weak_classifier_vote(0.2) == pytest.approx(0.6931, abs=1e-4)
+
+
+@pytest.mark.parametrize(("regime", "share"), [(QUICK, 0.5), (AS_PUBLISHED, 1.0)])
+def test_the_first_vote_is_the_regimes_share_of_what_its_error_earns(regime, share):
+    first = boost(EXAMPLES, POSITIVE, regime=regime).first_rounds(1)
+    error = balanced_weights(POSITIVE)[(first.decide(EXAMPLES) > 0) != POSITIVE].sum()
+    assert first.votes[0] == pytest.approx(share * weak_classifier_vote(error), rel=1e-2)
+
+
+def test_as_published_a_round_finds_the_one_telling_point_among_a_hundred():
+    examples = np.random.default_rng(1).normal(size=(200, 100, 3))
+    assert boost(examples, examples[:, 71, 0] > 0, regime=AS_PUBLISHED._replace(rounds=1)).points.tolist() == [71]
 
 
 def test_a_classifier_that_is_worse_than_chance_gets_no_vote():

@@ -1,4 +1,4 @@
-"""The method of Shi et al. (2007): one curve for each sulcus, chosen jointly among candidates.
+"""Shi et al. (2007) with the help of a labelling: one curve for each sulcus, chosen jointly among candidates.
 
 All of it happens on the grid of the common space, where a curve is a chain of grid points. Read the files in this
 order:

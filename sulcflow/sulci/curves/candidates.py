@@ -17,7 +17,7 @@ from sulcflow.sulci.curves.feature_maps import FeatureMaps
 from sulcflow.sulci.fundi import fundus_speed
 
 _END_POINTS = 5  # the paper's M, which is 10 there
-_SIGMAS_MM = (1, 2, 3, 4, 5)  # the paper's σ
+SIGMAS_MM = (1, 2, 3, 4, 5)  # the paper's σ
 _LEAST_CHAIN_POINTS = 3  # a single edge is no sulcus
 _LEAST_SPEED = 0.01  # fast marching needs a positive speed everywhere
 _LEAST_LOCATION = 0.05  # a sulcus may pass where no training curve did
@@ -240,7 +240,7 @@ def sample_space(maps: FeatureMaps, sulcus: int, location: Floats, start: Booste
 
 def _weights(maps: FeatureMaps, sulcus: int, location: Floats) -> Iterator[Floats]:
     """The weights F under which geodesics are traced: the paper's five, and two that follow the labelling."""
-    for sigma in _SIGMAS_MM:
+    for sigma in SIGMAS_MM:
         near_skeleton = skeleton_weight(maps.to_skeleton, sigma) + _LEAST_SPEED
         yield near_skeleton * (location + _LEAST_LOCATION)
     if len(maps.borders[sulcus]) > 0:

@@ -73,10 +73,7 @@ def chain_features(maps: FeatureMaps, sulcus: int, location: Floats, chains: lis
     (chains, 100, 22) float32 array
         The columns are listed at the top of this file.
     """
-    on_grid = _features_on_grid(maps, sulcus, location)
-    joined_chains = np.concatenate([*chains, np.empty(0, int)])
-    offsets = np.cumsum([0, *map(len, chains)])
-    at_points = _resample_chains(on_grid, joined_chains, offsets)
+    at_points = resample_chains(_features_on_grid(maps, sulcus, location), chains)
     positions = at_points[:, :, POSITION_COLUMNS]
     directions = unit(np.gradient(positions, axis=1))
 
@@ -86,6 +83,25 @@ def chain_features(maps: FeatureMaps, sulcus: int, location: Floats, chains: lis
     of_curve = np.column_stack([means, support_at_ends, _distances_from_border(maps, sulcus, positions)])
     of_curve_at_points = of_curve[:, None].repeat(CURVE_POINTS, axis=1)
     return np.dstack([at_points, directions, of_curve_at_points]).astype(np.float32)
+
+
+def resample_chains(values: Floats, chains: list[Ints]) -> Floats:
+    """Values at N evenly spaced points of each chain: the parameterisation in section 4 of Shi et al. (2007).
+
+    Parameters
+    ----------
+    values : (grid points, columns) float32 array
+        The first three columns are coordinates in mm.
+    chains : list of int arrays
+        Each has at least two points of the grid.
+
+    Returns
+    -------
+    (chains, 100, columns) float32 array
+    """
+    joined_chains = np.concatenate([*chains, np.empty(0, int)])
+    offsets = np.cumsum([0, *map(len, chains)])
+    return _resample_chains(values, joined_chains, offsets)
 
 
 def _features_on_grid(maps: FeatureMaps, sulcus: int, location: Floats) -> Floats:

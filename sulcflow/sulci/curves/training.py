@@ -9,7 +9,7 @@ import numpy as np
 from sulcflow.arrays import Floats, Ints, mask_of
 from sulcflow.errors import InputError
 from sulcflow.space.grid import LEVEL, blur, size_of
-from sulcflow.sulci.boosting import Boosted, boost, stack
+from sulcflow.sulci.boosting import Boosted, boost, stack, tell_apart
 from sulcflow.sulci.curves.candidates import SampleSpace, corridor, locations_on_grid, sample_spaces
 from sulcflow.sulci.curves.curve_features import PLACE_COLUMNS, point_features
 from sulcflow.sulci.curves.detection import SulciModel, choose_curves
@@ -154,14 +154,9 @@ def learn_end_points(all_maps: Sequence[FeatureMaps], curves: Curves, locations:
             true_starts.append(point_features(maps, chains[sulcus][:1]))
             true_ends.append(point_features(maps, chains[sulcus][-1:]))
         negatives = np.concatenate(nodes)
-        starts.append(_tell_apart(np.concatenate(true_starts), negatives))
-        ends.append(_tell_apart(np.concatenate(true_ends), negatives))
+        starts.append(tell_apart(np.concatenate(true_starts), negatives))
+        ends.append(tell_apart(np.concatenate(true_ends), negatives))
     return stack(starts), stack(ends)
-
-
-def _tell_apart(positives: Floats, negatives: Floats) -> Boosted:
-    examples = np.concatenate([positives, negatives])
-    return boost(examples, np.arange(len(examples)) < len(positives))
 
 
 def _held_out_spaces(

@@ -36,18 +36,34 @@ def trim_to_folds(
     list of Sulcus
         In the protocol's order. A sulcus is missing if its curve follows too little fundus.
     """
-    sources = np.concatenate(guides).astype(int)
-    guide_of_source = np.repeat(np.arange(len(guides)), [len(guide) for guide in guides])
-    nearest_guide = fundi.solver.march(sources, max_distance=_FOLLOWING_MM).carry(guide_of_source)
-
+    followed = followed_pieces(fundi, guides)
     sulci = []
-    for index, (name, direction) in enumerate(zip(protocol.names, directions, strict=True)):
-        share_followed = fundi.over_fundus @ (nearest_guide == index)
-        pieces = np.flatnonzero(share_followed >= _LEAST_SHARE)
+    for name, pieces, direction, confidence in zip(protocol.names, followed, directions, confidences, strict=True):
         sulcus = assemble(fundi, name, pieces, direction)
         if not sulcus.missing:
             is_reached = fundi.share_on(sulcus.vertices)[pieces] > 0
             sulcus = assemble(fundi, name, pieces[is_reached], direction, line=sulcus.vertices)
-            sulcus = replace(sulcus, confidence=confidences[index])
+            sulcus = replace(sulcus, confidence=confidence)
         sulci.append(sulcus)
     return sulci
+
+
+def followed_pieces(fundi: Fundi, curves: Sequence[Ints]) -> list[Ints]:
+    """The pieces of fundus that each curve runs along. No piece goes to two curves.
+
+    Parameters
+    ----------
+    fundi : Fundi
+    curves : sequence of int arrays
+        Vertices of the mesh.
+
+    Returns
+    -------
+    list of int arrays
+        Indices into ``fundi.pieces``.
+    """
+    sources = np.concatenate(curves).astype(int)
+    curve_of_source = np.repeat(np.arange(len(curves)), [len(curve) for curve in curves])
+    nearest_curve = fundi.solver.march(sources, max_distance=_FOLLOWING_MM).carry(curve_of_source)
+    shares = [fundi.over_fundus @ (nearest_curve == index) for index in range(len(curves))]
+    return [np.flatnonzero(share >= _LEAST_SHARE) for share in shares]
