@@ -10,7 +10,7 @@ doi:10.3389/fnins.2012.00171) on OASIS scans (Marcus et al. 2007). MICCAI 2012 s
 Neuromorphometrics, Inc. (http://Neuromorphometrics.com/) under academic subscription, CC BY-NC. SynthSeg label \
 maps (Billot et al. 2023), Apache-2.0. folds.npz also derives from the Destrieux atlas of FreeSurfer
 
-.PHONY: demo test lint docs bench accuracy reliability model install-lowest test-lowest test-slurm test-image need-data
+.PHONY: demo test lint docs bench evaluation accuracy papers reliability model install-lowest test-lowest test-slurm test-image need-data
 
 demo: $(VENV)/.installed
 	$(BIN)/sulcflow demo demo-output
@@ -32,9 +32,15 @@ bench: need-data $(VENV)/.installed-bench
 	$(BIN)/pip install --quiet --no-deps --ignore-requires-python "brain-slam>=0.1.3"
 	$(BIN)/python benchmarks/pits.py "$(DATA)"
 
-accuracy: need-data $(VENV)/.installed-bench
+# The model of each fold. Its steps are cached, so `accuracy` and `papers` share them.
+evaluation: need-data $(VENV)/.installed-bench
 	$(BIN)/python tools/training_set.py "$(DATA)" build/training-set
-	$(BIN)/sulcflow evaluate build/training-set build/evaluation --annot DKT31
+	$(BIN)/sulcflow evaluate build/training-set build/evaluation --annot DKT31 --as-published
+
+papers: evaluation
+	$(BIN)/python benchmarks/repeat_papers.py "$(DATA)" build/evaluation build/papers
+
+accuracy: evaluation
 	$(BIN)/python benchmarks/accuracy.py "$(DATA)" build/evaluation
 	$(BIN)/python benchmarks/anatomy.py "$(DATA)"
 	$(BIN)/python benchmarks/enigma.py "$(DATA)"
@@ -53,6 +59,7 @@ model: need-data $(VENV)/.installed
 	$(BIN)/python tools/fsaverage_data.py "$(DATA)" build/training-set
 	$(BIN)/sulcflow train build/training-set sulcflow/data/model --annot DKT31 --with-unlabelled \
 		--work-dir build/training --credit "$(CREDIT)" --licence "CC BY-NC-SA 3.0"
+	$(BIN)/python tools/published_model.py build/training-set
 	$(BIN)/python tools/brainvisa_atlas.py "$(DATA)"
 	$(BIN)/python tools/painted_parts.py "$(DATA)"
 

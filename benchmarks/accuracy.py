@@ -4,7 +4,6 @@ EVALUATION is that command's output on the shipped model's training set. Its mod
 fold. Only the meshes of DATA/dkt are scored, since the labels on the others were carried over.
 """
 
-import json
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -15,18 +14,13 @@ from common import run_parts, show
 # isort: split
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
-from taubin import ridge_disturbance
 
-from sulcflow.gyri import parcellate
 from sulcflow.hemisphere import Registered, register
-from sulcflow.io.definitions import read_gyri
-from sulcflow.io.manifest import DEFAULT_GYRI
 from sulcflow.io.models import Model
 from sulcflow.io.surfaces import read_surface
 from sulcflow.io.vertex_data import read_annotation, renumber
-from sulcflow.measures.accuracy import border_points, dice
-from sulcflow.mesh import FastMarching, Surface, mean_curvature
+from sulcflow.measures.accuracy import dice
+from sulcflow.mesh import FastMarching, mean_curvature
 from sulcflow.mesh.chains import length_of, smooth_points
 from sulcflow.mesh.shapes import icosphere
 from sulcflow.scn.labeling import bound_by_cortex, label_mesh
@@ -51,38 +45,16 @@ def cross_validation(data: Path, evaluation: Path) -> None:
     show("Distance between the paper's curves and the DKT borders", f"{error:.2f} mm")
 
 
-def skeletons_and_gyri(data: Path, evaluation: Path) -> None:
+def skeletons_and_unfitted(data: Path, evaluation: Path) -> None:
     held_out = _read(evaluation, "dice")[["participant_id", "hemi", "fold"]].drop_duplicates()
     with ProcessPoolExecutor(2) as pool:
         scores = pd.DataFrame(pool.map(partial(_score_hemisphere, data, evaluation), *held_out.to_numpy().T))
-    distances = {name: np.concatenate(scores[name].tolist()) for name in Model().protocol.names if name in scores}
-    for name, gaps in (distances | {"all": np.concatenate(list(distances.values()))}).items():
-        show(
-            f"From {name} to the skeleton: 50th, 70th, 90th percentile",
-            "{:.2f} {:.2f} {:.2f} mm".format(*np.percentile(gaps, (50, 70, 90))),
-        )
     show(
         "Skeleton per area of the surface, and of its cortex",
         "{:.4f}, {:.4f} mm/mm2".format(*np.mean(scores.density.tolist(), axis=0)),
     )
     unfitted = pd.DataFrame(scores.unfitted.tolist()).mean()
     show("Dice of the network's mean shape, before any fit", str(unfitted.round(4).to_dict()))
-    show_gyri(scores)
-
-
-def show_gyri(scores: pd.DataFrame) -> None:
-    """The manual's table, from a row of `score_gyri` for each hemisphere."""
-    default, alone = (pd.DataFrame(scores[source].tolist()) for source in ("default", "sulci alone"))
-    print("| Gyrus | Default | Its worst hemisphere | Sulci alone |\n|---|---|---|---|")
-    for name in default:
-        print(f"| {name} | {default[name].mean():.2f} | {default[name].min():.2f} | {alone[name].mean():.2f} |")
-    means = default.mean(axis=1)
-    print(f"| **mean** | **{means.mean():.3f}** | {means.min():.3f} | {alone.mean().mean():.3f} |")
-
-
-def noisy_box(data: Path, evaluation: Path) -> None:
-    for name, share in ridge_disturbance().items():
-        show(f"Ridge points that noise changes, over the clean ones: {name}", f"{share:.2f}")
 
 
 def _score_hemisphere(data: Path, evaluation: Path, subject: str, side: str, fold: int) -> dict[str, object]:
@@ -92,38 +64,11 @@ def _score_hemisphere(data: Path, evaluation: Path, subject: str, side: str, fol
     hemisphere, curvature = register(surface, model=model), mean_curvature(surface, scale_mm=1.5)
     solver, cortex = FastMarching(surface), hemisphere.label().labels > 0
     branches = extract_skeleton(solver, segment_folds(surface, curvature, cortex=cortex), guide=curvature).branches
-    tree, length = (
-        KDTree(surface.vertices[np.concatenate(branches)]),
-        sum(length_of(smooth_points(surface.vertices[b])) for b in branches),
-    )
-    scores: dict[str, object] = {
-        s.name: tree.query(border_points(surface, truth, regions, s))[0] for s in model.protocol.sulci if not s.through
+    length = sum(length_of(smooth_points(surface.vertices[branch])) for branch in branches)
+    return {
+        "density": (length / surface.area, length / surface.vertex_areas[cortex].sum()),
+        "unfitted": _unfitted_dice(hemisphere, renumber(truth, regions, model.labeling.regions)),
     }
-    scores["density"] = (length / surface.area, length / surface.vertex_areas[cortex].sum())
-
-    scores["unfitted"] = _unfitted_dice(hemisphere, renumber(truth, regions, model.labeling.regions))
-
-    return scores | score_gyri(data, surface, hemisphere, truth, regions)
-
-
-def score_gyri(
-    data: Path, surface: Surface, hemisphere: Registered, truth: np.ndarray, regions: list[str]
-) -> dict[str, object]:
-    """The Dice of each gyrus with its DKT regions, with and without the guide of our own regions."""
-    reference, labeling = json.loads((data / "reference-gyri.json").read_text())["gyri"], hemisphere.label()
-    sulci = {sulcus.name: sulcus.expected if sulcus.missing else sulcus.vertices for sulcus in hemisphere.sulci()}
-    masks = {name: labeling.labels == label for label, name in enumerate(labeling.regions)}
-    solver, cortex = FastMarching(surface), labeling.labels > 0
-    scores: dict[str, object] = {}
-    is_scored = truth != regions.index("pericalcarine")
-    for source, guide in (("default", masks), ("sulci alone", None)):
-        result = parcellate(solver, sulci, read_gyri(DEFAULT_GYRI), cortex=cortex, regions=guide)
-        ours = {name: is_scored & (result.labels == result.names.index(name) + 1) for name in reference}
-        scores[source] = {
-            name: dice(surface, ours[name].astype(int), np.isin(regions, parts)[truth].astype(int), 2)[1]
-            for name, parts in reference.items()
-        }
-    return scores
 
 
 def _unfitted_dice(hemisphere: Registered, truth: np.ndarray) -> dict[str, float]:
@@ -143,7 +88,7 @@ def _unfitted_dice(hemisphere: Registered, truth: np.ndarray) -> dict[str, float
 
 if __name__ == "__main__":
     run_parts(
-        [cross_validation, skeletons_and_gyri, noisy_box],
+        [cross_validation, skeletons_and_unfitted],
         sys.argv[3:],
         Path(sys.argv[1]),
         Path(sys.argv[2]),

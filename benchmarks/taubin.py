@@ -8,6 +8,7 @@ from sulcflow.arrays import dot, unit
 from sulcflow.medial import classify_boundary, compute_importance
 from sulcflow.medial.meshing import object_mesh
 from sulcflow.mesh import Surface, smooth
+from sulcflow.parameters import Parameters
 
 
 def taubin_curvature(surface: Surface) -> np.ndarray:
@@ -26,7 +27,7 @@ def taubin_curvature(surface: Surface) -> np.ndarray:
     return 3 * greater - lesser
 
 
-def ridge_disturbance(noise: float = 0.03) -> dict[str, float]:
+def ridge_disturbance(parameters: Parameters, noise: float = 0.03) -> dict[str, float]:
     """Each curvature threshold marks as much of the clean box as the skeleton's classifier does."""
     clean = np.pad(np.ones((70, 46, 26), dtype=bool), 5)
     noisy = clean | (ndimage.binary_dilation(clean) & (np.random.default_rng(0).random(clean.shape) < noise))
@@ -34,7 +35,10 @@ def ridge_disturbance(noise: float = 0.03) -> dict[str, float]:
     by_skeleton, by_curvature = [], {width: [] for width in (1.0, 2.0, 4.0)}
     for mask in (clean, noisy):
         importance, surface = compute_importance(mask, np.ones(3)), Surface(*object_mesh(mask))
-        by_skeleton.append(classify_boundary(importance)[1][KDTree(importance.boundary.voxels).query(skin)[1]])
+        _, is_ridge = classify_boundary(
+            importance, tau_noise_mm=parameters.tau_noise_mm, tau_edge_mm=parameters.tau_edge_mm
+        )
+        by_skeleton.append(is_ridge[KDTree(importance.boundary.voxels).query(skin)[1]])
         for width, maps in by_curvature.items():
             maps.append(smooth(surface, taubin_curvature(surface), width)[KDTree(surface.vertices).query(skin)[1]])
     ridges = {"skeleton": by_skeleton}

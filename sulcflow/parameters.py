@@ -9,6 +9,7 @@ from sulcflow.errors import InputError
 
 WORKFLOWS = ("skeleton", "sulci", "scn", "gyri", "medial")
 DEFAULT_WORKFLOWS = WORKFLOWS[:4]
+SURFACE_METHODS = (*DEFAULT_WORKFLOWS, "sheets")  # those whose parameters bear on the results of a hemisphere
 CURVE_DETECTIONS = ("paper", "published")  # they choose a curve for each sulcus of a protocol, and name no folds
 # Each paper's own steps and settings. docs/papers.md says where each value comes from.
 PUBLISHED_VALUES: dict[str, Any] = {
@@ -88,6 +89,8 @@ class Parameters:
     tau_noise_mm: float = _number(5.0, "medial", "the classifier's noise level", 0.1)
     tau_edge_mm: float = _number(7.0, "medial", "the classifier's least ridge width")
     max_importance_mm: float = _number(30.0, "medial", "the cap on importance; time grows with its square", 1)
+
+    sheet_tau_mm: float = _number(7.0, "sheets", "the importance below which the named sheets are pruned", 0.1, 100)
 
     def __post_init__(self) -> None:
         for spec in fields(self):

@@ -7,6 +7,7 @@ import numpy as np
 from nilearn.datasets import fetch_surf_fsaverage
 
 from sulcflow.io.surfaces import read_surface
+from sulcflow.medial.meshing import object_mesh
 from sulcflow.mesh import Surface
 from sulcflow.mesh.shapes import icosphere
 
@@ -90,3 +91,12 @@ def box(noise=0.0, sides=(70, 46, 26), margin=4):
     mask = np.pad(np.ones(sides, dtype=bool), margin)
     skin = np.pad(np.ones(np.add(sides, 2), dtype=bool), margin - 1) & ~mask
     return mask | (skin & (np.random.default_rng(0).random(mask.shape) < noise))
+
+
+@cache
+def slotted_block():
+    """Its top is at z = 0, and it is 40 mm long in y. Two slots, 6 mm wide and 16 mm deep, run along x = -10 and 10."""
+    x, y, z = np.mgrid[-25.5:26, -22.5:23, -26.5:3]
+    is_in_slot = (np.abs(np.abs(x) - 10) < 3) & (z > -16)
+    voxels, faces = object_mesh((np.abs(x) < 23) & (np.abs(y) < 20) & (z > -24) & (z < 0) & ~is_in_slot)
+    return Surface(voxels + (-25.5, -22.5, -26.5), faces)

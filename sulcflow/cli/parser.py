@@ -8,7 +8,7 @@ from typing import Any
 from sulcflow import __version__
 from sulcflow.arguments import absolute_path
 from sulcflow.io.manifest import gyri_table
-from sulcflow.parameters import WORKFLOWS, Parameters
+from sulcflow.parameters import SURFACE_METHODS, WORKFLOWS, Parameters
 
 _OTHER_COMMANDS = """\
 other commands, each with its own --help:
@@ -19,7 +19,6 @@ other commands, each with its own --help:
   sulcflow evaluate SUBJECTS_DIR OUT --annot NAME     cross-validate
   sulcflow demo OUT                                   run on fsaverage5
 """
-_OF_WHOLE_VOLUMES = ("tau_noise_mm", "tau_edge_mm", "max_importance_mm")  # a hemisphere's sheets need none of them
 _PATTERN = "The path may hold {subject}, {session}, {hemi} (L or R), {lh} (lh or rh), {folder} and {name}."
 
 
@@ -84,7 +83,7 @@ def study_parser() -> argparse.ArgumentParser:
         action="store_true",
         help="accepted for BIDS-App runners; IN is never validated",
     )
-    _job_options(parser, WORKFLOWS)
+    _job_options(parser, (*WORKFLOWS, "sheets"))
     return parser
 
 
@@ -113,7 +112,7 @@ def surface_parser() -> argparse.ArgumentParser:
     _add(parser, "--ribbon", metavar="FILE", type=absolute_path, help="ribbon.mgz, for labels in the grey matter")
     _mirrored(parser)
     _surface_options(parser)
-    _job_options(parser, WORKFLOWS, without=_OF_WHOLE_VOLUMES)
+    _job_options(parser, SURFACE_METHODS)
     return parser
 
 
@@ -125,7 +124,7 @@ def segmentation_parser() -> argparse.ArgumentParser:
     parser.add_argument("out", metavar="OUT", type=absolute_path, help="the output folder")
     _lut(parser)
     _surface_options(parser)
-    _job_options(parser, WORKFLOWS, without=_OF_WHOLE_VOLUMES)
+    _job_options(parser, SURFACE_METHODS)
     parser.set_defaults(from_segmentation=True)
     return parser
 
@@ -316,7 +315,7 @@ def _resources(parser: argparse.ArgumentParser, work_dir: str) -> Any:
     return group
 
 
-def _job_options(parser: argparse.ArgumentParser, methods: tuple[str, ...], without: tuple[str, ...] = ()) -> None:
+def _job_options(parser: argparse.ArgumentParser, methods: tuple[str, ...]) -> None:
     group = _resources(parser, "OUT/work")
     _add(
         group,
@@ -344,9 +343,7 @@ def _job_options(parser: argparse.ArgumentParser, methods: tuple[str, ...], with
         )
     for method in methods:
         group = parser.add_argument_group(f"{method} parameters")
-        for spec in (
-            spec for spec in fields(Parameters) if spec.metadata["method"] == method and spec.name not in without
-        ):
+        for spec in (spec for spec in fields(Parameters) if spec.metadata["method"] == method):
             kind = (
                 {"choices": spec.metadata["choices"]} if "choices" in spec.metadata else {"type": float, "metavar": "X"}
             )

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from sulcflow.arrays import NO_LABEL, Floats, Ints, Mask, look_up, mask_of
+from sulcflow.arrays import NO_LABEL, Ints, Mask, look_up, mask_of
 from sulcflow.gyri.gyrus import Gyrus
 from sulcflow.mesh.geodesics import FastMarching
 
@@ -39,7 +39,7 @@ def gyri_of_regions(gyri: Sequence[Gyrus], regions: Mapping[str, Mask], unguided
     return proposed
 
 
-def lies_across_a_sulcus(solver: FastMarching, proposed: Ints, unguided: Ints, to_sulcus: Floats, cortex: Mask) -> Mask:
+def lies_across_a_sulcus(solver: FastMarching, proposed: Ints, unguided: Ints, at_sulcus: Mask, cortex: Mask) -> Mask:
     """Where a region reaches beyond a sulcus that bounds its gyrus.
 
     From each vertex, the shortest way leads to the gyrus that its region proposes. If that way enters the gyrus at a
@@ -50,8 +50,8 @@ def lies_across_a_sulcus(solver: FastMarching, proposed: Ints, unguided: Ints, t
     solver : FastMarching
     proposed, unguided : (n,) int array
         The gyrus of each vertex by the regions, and by the sulci alone.
-    to_sulcus : (n,) array
-        The distance to the nearest sulcus, in mm.
+    at_sulcus : (n,) mask
+        The vertices on the sulci, and just beside them.
     cortex : (n,) mask
 
     Returns
@@ -64,7 +64,7 @@ def lies_across_a_sulcus(solver: FastMarching, proposed: Ints, unguided: Ints, t
         members = np.flatnonzero(unguided == gyrus_index)
         claimed = np.flatnonzero(is_disputed & (proposed == gyrus_index))
         entry = solver.march(members, domain=cortex, targets=claimed).carry(members)[claimed]
-        is_across[claimed] = look_up(to_sulcus, entry, np.inf) <= _ON_SULCUS_MM
+        is_across[claimed] = look_up(at_sulcus, entry, False)
     return is_across
 
 
@@ -89,6 +89,7 @@ def guided_seeds(
         ``NO_LABEL`` on the banks of the sulci, so the gyri grow down to the fundi from both sides.
     """
     to_sulcus = solver.march(np.flatnonzero(on_sulcus), domain=cortex, max_distance=_BANK_MM).distance
-    is_across = lies_across_a_sulcus(solver, proposed, unguided, to_sulcus, cortex)
+    at_sulcus = (to_sulcus <= _ON_SULCUS_MM) | solver.surface.grow(on_sulcus)  # one edge of a coarse mesh is longer
+    is_across = lies_across_a_sulcus(solver, proposed, unguided, at_sulcus, cortex)
     is_seeded = cortex & ((to_sulcus >= _BANK_MM) | mask_of(crowns, len(cortex)))
     return np.where(is_seeded, np.where(is_across, unguided, proposed), NO_LABEL)

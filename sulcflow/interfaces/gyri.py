@@ -64,7 +64,7 @@ class _ParcellateInputs(_ProjectionInputs):
     depth = existing("from ComputeDepth, to name those sheets; else it is computed here", product="depth")
     gyral_seeds = parameter("gyral_seeds")
     gyral_limits = parameter("gyral_limits")
-    tau_mm = parameter("tau_mm")
+    sheet_tau_mm = parameter("sheet_tau_mm")
 
 
 class _ParcellateOutputs(FileOutput):

@@ -63,7 +63,7 @@ class AnalyseMedialSkeleton(Step):
 
 class _SheetInputs(SideInputs):
     ribbon = existing("FreeSurfer's ribbon.mgz, for its grid", source="ribbon")
-    tau_mm = parameter("tau_mm")
+    sheet_tau_mm = parameter("sheet_tau_mm")
 
 
 class FindSheets(AnalysisStep):

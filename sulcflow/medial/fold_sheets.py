@@ -88,14 +88,14 @@ def find_fold_sheets(surface: Surface, to_mesh: Floats, tau_mm: float) -> FoldSh
 
     in_sheet = sheets > 0
     graph = voxel_graph(in_sheet, spacing)
-    wall_voxels = _farthest_feature_points(in_folds.restricted(in_sheet))
-    _, walls = KDTree(indices * spacing).query(wall_voxels * spacing)
+    on_walls = _points_on_walls(in_folds.restricted(in_sheet))
+    _, walls = KDTree(indices * spacing).query(on_walls)
     below_hull = below_white_hull[in_sheet] + CORTEX_MM
     return FoldSheets(
         points=apply_affine(to_mesh, graph.voxels + corner),
         sheets=sheets[in_sheet],
         walls=walls,
-        areas=voxel_areas((wall_voxels[:, 0] - wall_voxels[:, 1]) * spacing, spacing),
+        areas=voxel_areas(on_walls[:, 0] - on_walls[:, 1], spacing),
         below_hull=below_hull,
         depth=graph.distance_to(np.flatnonzero(below_hull <= _TOP_MM)) + _TOP_MM / 2,
         is_bottom=bottoms[in_sheet],
@@ -123,13 +123,10 @@ def voxel_areas(across: Floats, spacing: Floats) -> Floats:
     return spacing.prod() / (np.abs(unit(across)) @ spacing)
 
 
-def _farthest_feature_points(importance: Importance) -> Ints:
-    """(voxels, 2, 3) two feature points of each voxel that lie on opposite walls."""
-    points = importance.boundary.voxels[importance.features]
-    rows = np.arange(len(points))
-
-    def farthest_from(origin: Ints) -> Ints:
-        return points[rows, norm((points - origin[:, None]) * importance.spacing).argmax(axis=1)]
-
-    first = farthest_from(points[:, 0])
-    return np.stack([first, farthest_from(first)], axis=1)
+def _points_on_walls(importance: Importance) -> Floats:
+    """(voxels, 2, 3) the mean of each voxel's feature points on one wall and on the other, in mm along the grid."""
+    points = importance.boundary.voxels[importance.features] * importance.spacing
+    from_first = norm(points - points[:, :1])
+    is_opposite = from_first > from_first.max(axis=1, keepdims=True) / 2
+    means = [np.mean(points, axis=1, where=on_wall[..., None]) for on_wall in (~is_opposite, is_opposite)]
+    return np.stack(means, axis=1)

@@ -577,9 +577,9 @@ class Analysis:
     def sheets(self) -> SheetsOnGrid:
         """The k voxels of the sheets in all folds, before they have names."""
         ribbon = self._ribbon()[1] if self.inputs.has_ribbon else None
-        sheets = sheets_on_grid(self.mesh, ribbon, self.parameters.tau_mm)
+        sheets = sheets_on_grid(self.mesh, ribbon, self.parameters.sheet_tau_mm)
         if len(sheets.sheets.points) == 0:
-            self.warn("No fold has a sheet at this scale. Lower --tau-mm.")
+            self.warn("No fold has a sheet at this scale. Lower --sheet-tau-mm.")
         return sheets
 
     @property

@@ -17,7 +17,7 @@ _MEDIAL = (
 )
 _SHEETS = (
     "The sheet of each sulcus was taken from the medial skeleton of the space around the white surface, simplified at "
-    "τ = {tau_mm:g} mm (Reniers et al.), and named after its walls."
+    "τ = {sheet_tau_mm:g} mm (Reniers et al.), and named after its walls."
 )
 _AS_PUBLISHED = (
     "Named sulci were chosen among candidate curves by boosted potentials and belief propagation, from their "

@@ -19,7 +19,7 @@ from sulcflow.io.manifest import (
     read_manifest,
     sulcus_names,
 )
-from sulcflow.parameters import CURVE_DETECTIONS, DEFAULT_WORKFLOWS, DEFAULTS, WORKFLOWS, Parameters
+from sulcflow.parameters import CURVE_DETECTIONS, DEFAULT_WORKFLOWS, DEFAULTS, SURFACE_METHODS, WORKFLOWS, Parameters
 from sulcflow.study.provenance import describe_provenance
 
 OWN_SULCI_ROLE = "own sulci: "  # and then the name of their table
@@ -146,8 +146,7 @@ def hemisphere_provenance(
 ) -> dict[str, Any]:
     """``files`` are by role, the white surface or the segmentation first."""
     given = {role: path for role, path in files.items() if path}
-    parameters: dict[str, Any] = settings.parameters.of(*DEFAULT_WORKFLOWS)
-    parameters["tau_mm"] = settings.parameters.tau_mm  # the one medial parameter that a hemisphere's sheets have
+    parameters: dict[str, Any] = settings.parameters.of(*SURFACE_METHODS)
     parameters["gyri_table"] = sha256(settings.gyri)
     parameters["sulci_source"] = "user" if sulci_from else "detected"
     parameters["surfaces"] = "segmentation" if "segmentation" in given else "mesh"

@@ -111,10 +111,10 @@ def test_a_sulcus_and_not_the_regions_border_divides_two_guided_gyri(plane, x, s
     assert_divided_at_the_sulci(parcellate(plane, sulci, guided, regions=regions).labels, x)
 
 
-def test_a_region_without_a_zone_border_seeds_no_gyrus(plane, x, sulci, gyri):
+def test_a_region_that_lies_all_on_a_bank_seeds_no_gyrus(plane, x, sulci, gyri):
     on_a_bank = Gyrus("bank", [("b", "c")], regions="bank")
     result = parcellate(plane, sulci, [*gyri, on_a_bank], regions={"bank": (x > -14) & (x < -8)})
-    assert result.missing[-1] == "no zones meet inside its regions"
+    assert result.missing[-1] == "its regions leave it no seed"
 
 
 def test_a_lobe_is_the_union_of_the_gyri_that_name_it(plane, sulci, gyri):

@@ -3,7 +3,7 @@ import pytest
 
 from sulcflow.arrays import NO_LABEL
 from sulcflow.gyri import Gyrus
-from sulcflow.gyri.seeds import guide_by_regions, gyral_seeds, gyrus_between, zone_borders
+from sulcflow.gyri.seeds import borders_between_sulci, gyral_seeds, gyrus_between, zone_borders
 
 
 @pytest.fixture
@@ -20,21 +20,14 @@ def sulcus_labels(x, sulci):
 
 
 def test_a_seed_lies_midway_between_its_sulci(plane, x, sulci, sulcus_labels, gyri, everywhere):
-    seeds = gyral_seeds(plane, sulcus_labels, list(sulci), gyri, everywhere)
+    seeds = gyral_seeds(borders_between_sulci(plane, sulcus_labels, everywhere), list(sulci), gyri, len(x))
     # (-15 + 20) / 2 = 2.5, which lies between the vertices at 2 and 3.
     np.testing.assert_array_equal(seeds == 1, np.isin(x, (2, 3)))
 
 
 def test_a_border_that_limits_no_gyrus_is_no_seed(plane, x, sulci, sulcus_labels, gyri, everywhere):
-    seeds = gyral_seeds(plane, sulcus_labels, list(sulci), [gyri[1]], everywhere)
+    seeds = gyral_seeds(borders_between_sulci(plane, sulcus_labels, everywhere), list(sulci), [gyri[1]], len(x))
     np.testing.assert_array_equal(seeds != NO_LABEL, np.isin(x, (2, 3)))
-
-
-def test_a_guided_seed_is_only_the_border_inside_its_region(plane, x, y, sulci, sulcus_labels, everywhere):
-    gyrus = Gyrus("front", [("b", "c")], regions="front")
-    regions = {"front": (y > 10) & (np.abs(x) < 12)}
-    seeds = gyral_seeds(plane, sulcus_labels, list(sulci), [gyrus], everywhere, regions)
-    np.testing.assert_array_equal(seeds != NO_LABEL, np.isin(x, (2, 3)) & (y > 10))
 
 
 def test_a_border_vertex_knows_its_zone_and_the_one_it_faces(plane, x, everywhere):
@@ -69,14 +62,3 @@ def test_a_plain_gyrus_wins_a_pair_over_an_earlier_patch():
 def test_an_earlier_gyrus_wins_a_pair_over_a_later_one():
     gyri = [Gyrus("first", [("a", "b")]), Gyrus("second", [("b", "a")])]
     assert gyrus_between(gyri, ["a", "b"])[0, 1] == 0
-
-
-@pytest.mark.parametrize(
-    ("before", "is_inside", "after"),
-    [(NO_LABEL, True, 1), (NO_LABEL, False, NO_LABEL), (1, False, NO_LABEL), (0, True, 0)],
-    ids=["takes a free vertex inside", "leaves one outside", "gives up its own outside", "leaves another gyrus's"],
-)
-def test_a_guided_gyrus_has_the_free_border_inside_its_regions(before, is_inside, after):
-    gyri = [Gyrus("plain", [("a", "b")]), Gyrus("guided", [("b", "c")], regions=("empty", "region"))]
-    regions = {"empty": np.array([False]), "region": np.array([is_inside])}
-    assert guide_by_regions(np.array([before]), np.array([0]), gyri, regions).tolist() == [after]

@@ -2,11 +2,23 @@ from inspect import getmembers, isfunction
 
 import pytest
 
-from sulcflow.measures import hemisphere_measures, merged, region_measures, sulcus_measures
-from sulcflow.measures.definitions import GYRI, HEMISPHERE, MERGED, REGIONS, SCN, SULCI, TABLES, Column, sidecar_columns
+from sulcflow.measures import hemisphere_measures, merged, region_measures, sheets, sulcus_measures
+from sulcflow.measures.definitions import (
+    GYRI,
+    HEMISPHERE,
+    MERGED,
+    REGIONS,
+    SCN,
+    SHEETS,
+    SULCI,
+    TABLES,
+    Column,
+    sidecar_columns,
+)
 
 FUNCTIONS_AND_DEFINITIONS = [
     pytest.param(sulcus_measures, SULCI, id="sulci"),
+    pytest.param(sheets, SHEETS, id="sheets"),
     pytest.param(merged, MERGED, id="merged"),
     pytest.param(region_measures, REGIONS | SCN | GYRI, id="regions"),
     pytest.param(hemisphere_measures, HEMISPHERE, id="hemisphere"),

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
+from scipy import ndimage
 
 from sulcflow.arrays import NO_LABEL
-from sulcflow.medial.graph import boundary_graph, step_lengths, voxel_graph
+from sulcflow.medial.graph import boundary_graph, step_lengths, voxel_graph, with_all_neighbours, with_face_neighbours
 
 
 @pytest.fixture
@@ -60,3 +61,10 @@ def test_no_path_cuts_through_a_thin_blade():
     # From the middle of one face to that of the other: 4 steps out, 2 diagonal steps round the edge, and 4 steps back.
     distance = boundary.distance_to(np.array([boundary.rows[5, 5, 0]]))
     assert distance[boundary.rows[5, 5, 2]] == pytest.approx(8 * 0.9016 + 2 * 1.289)
+
+
+@pytest.mark.parametrize(("widen", "connectivity"), [(with_face_neighbours, 1), (with_all_neighbours, 3)])
+def test_the_quick_dilations_agree_with_scipy(widen, connectivity):
+    mask = np.random.default_rng(0).random((7, 8, 9)) < 0.03
+    structure = ndimage.generate_binary_structure(3, connectivity)
+    np.testing.assert_array_equal(widen(mask), ndimage.binary_dilation(mask, structure))

@@ -7,7 +7,7 @@ from shapes import is_chain
 
 from sulcflow.gyri import Parcellation
 from sulcflow.outputs import endings
-from sulcflow.outputs.gyri import gyrus_labels, lobe_labels, users_curves, write_gyri
+from sulcflow.outputs.gyri import gyrus_labels, lobe_labels, limit_curves, write_gyri
 from sulcflow.sulci.tracing import Sulcus
 
 
@@ -28,7 +28,7 @@ def test_the_named_sulci_are_not_written_as_the_users(folder):
 
 
 def test_a_users_line_in_any_order_is_written_as_a_chain():
-    (curve,) = users_curves(patch().seed(users_lines=[Sulcus("a", np.random.default_rng(0).permutation(line_at(0)))]))
+    (curve,) = limit_curves(patch().seed(users_lines=[Sulcus("a", np.random.default_rng(0).permutation(line_at(0)))]))
     assert is_chain(PATCH.surface, curve["vertices"])
 
 

@@ -1,6 +1,6 @@
 """Analyses whose products are made by hand, so that nothing is registered and every answer is known.
 
-Both input meshes begin with a vertex that is in no triangle, so the clean mesh never has the input's numbers.
+All input meshes begin with a vertex that is in no triangle, so the clean mesh never has the input's numbers.
 """
 
 from dataclasses import replace
@@ -9,7 +9,7 @@ from functools import cache
 import nibabel as nib
 import numpy as np
 from nibabel.affines import apply_affine, from_matvec
-from shapes import nearest, sphere, waves
+from shapes import nearest, slotted_block, sphere, waves
 
 from sulcflow.arrays import unit
 from sulcflow.gyri import Parcellation
@@ -25,6 +25,8 @@ from sulcflow.mesh.shapes import icosphere
 from sulcflow.parameters import DEFAULTS
 from sulcflow.pipeline.analysis import Analysis
 from sulcflow.pipeline.misfit import Misfit
+from sulcflow.pipeline.plan import Plan
+from sulcflow.pipeline.sheets import sheets_on_grid
 from sulcflow.scn.labeling import Labeling
 from sulcflow.skeleton import Skeleton
 from sulcflow.space.description import Description
@@ -73,6 +75,8 @@ EVERYWHERE = np.ones(len(X), dtype=bool)
 BALL = replace(white_from_arrays(with_unused_vertex(sphere(30, 3)), "", False), frame=SCANNER, to_scanner=np.eye(4))
 DIRECTIONS = unit(BALL.surface.vertices)
 BALL_RESAMPLER = FsaverageResampler(BALL.surface, DIRECTIONS, registration(), GRID)
+
+BLOCK = white_from_arrays(with_unused_vertex(slotted_block()), "", False)
 
 
 def line_at(x):
@@ -172,6 +176,28 @@ def patch(*, without=(), mesh=PATCH, **options):
 def ball(*, without=(), **options):
     """With a medial wall around the south pole, and the sulcus top across the north pole, which is 10 mm deep."""
     return bare(BALL, **options).seed(**{name: made for name, made in _ball_products().items() if name not in without})
+
+
+@cache
+def _block_products():
+    x, y, z = BLOCK.surface.vertices.T
+    sulci = []
+    for name, middle in (("west", -10), ("east", 10)):
+        walls = np.flatnonzero((np.abs(x - middle) < 4) & (z < -2) & (z > -17) & (np.abs(y) < 19.8))
+        ends = (nearest(BLOCK.surface, (middle, end, -16)) for end in (-19, 19))
+        line = FastMarching(BLOCK.surface).path(*ends)
+        sulci.append(Sulcus(name, line, BLOCK.surface.vertices[line], 0.5, fundi=(line,), banks=walls, walls=walls))
+    depth = np.where(bank_labels(sulci, len(z)) > 0, -z, 0)
+    directions = unit(BLOCK.surface.vertices + (0, 0, 20))
+    products = _products(BLOCK.surface, directions, np.ones(len(z), dtype=bool), depth, sulci, sulci[0].vertices)
+    return products | {"sheets": sheets_on_grid(BLOCK, None, tau_mm=10)}
+
+
+def block(*, without=(), **options):
+    """With the sulci west and east in its two slots, which BrainVISA would call S.Pe.C.sup. and S.C."""
+    options = {"plan": Plan(sheets=True)} | options
+    products = {name: made for name, made in _block_products().items() if name not in without}
+    return bare(BLOCK, **options).seed(**products)
 
 
 def write_shell(path, left=3, right=3, white=2, shift_mm=0.0):

@@ -1,12 +1,15 @@
 import numpy as np
 import pytest
-from pipeline.seeded import EVERYWHERE, PATCH, X, Y, labeling, line_at, sulcus_at
+from pipeline.seeded import EVERYWHERE, PATCH, REGIONS, X, Y, labeling, line_at, sulcus_at
 
 from sulcflow.errors import InputError
 from sulcflow.gyri import Gyrus, Projector
 from sulcflow.gyri.projection import VoxelSulcus
+from sulcflow.inputs.hemisphere import Inputs, Sources
 from sulcflow.inputs.sulci import UsersSulci
+from sulcflow.io.manifest import BRAINVISA_GYRI, DEFAULT_GYRI
 from sulcflow.mesh import FastMarching
+from sulcflow.pipeline.analysis import Analysis
 from sulcflow.pipeline.gyri import gyri_between, lines_on_mesh
 from sulcflow.sulci.tracing import NOT_FOLDED, Sulcus
 
@@ -55,13 +58,28 @@ def test_regions_end_a_gyrus_where_no_sulcus_does():
     assert_split(gyri([WEST, EAST], BY_REGIONS, HALVES), Y, 0)
 
 
-def test_the_regions_play_no_part_beside_a_corrected_sulcus():
-    corrected = [WEST, sulcus_at("east", 20, corrected=True)]
-    np.testing.assert_array_equal(gyri(corrected, BY_REGIONS, HALVES).labels, gyri(corrected, BY_REGIONS).labels)
+def test_a_corrected_sulcus_moves_the_border_away_from_that_of_the_regions():
+    guided = [Gyrus(gyrus.name, gyrus.bounds, regions=region) for gyrus, region in zip(GYRI, REGIONS[1:], strict=True)]
+    lines = [WEST, sulcus_at("middle", -12, corrected=True), EAST]
+    assert_split(gyri(lines, guided, labeling(np.where(X < 4, 1, 2))), X, -12)
 
 
-def test_a_corrected_sulcus_elsewhere_leaves_the_regions_their_part():
-    assert_split(gyri([WEST, EAST, sulcus_at("middle", 0, corrected=True)], BY_REGIONS, HALVES), Y, 0)
+def test_beside_a_corrected_sulcus_the_regions_still_end_a_gyrus_that_no_fold_ends():
+    assert_split(gyri([WEST, sulcus_at("east", 20, corrected=True)], BY_REGIONS, HALVES), Y, 0)
+
+
+def test_a_gyrus_lies_between_its_other_sulci_if_a_variable_one_is_absent():
+    definitions = [GYRI[0], Gyrus("second", [("middle", ("east", "S.GSM."))])]
+    result = gyri([WEST, MIDDLE, EAST, Sulcus("S.GSM.")], definitions)
+    assert (result.missing, result.notes) == (("", ""), ("", "S.GSM. is absent"))
+
+
+@pytest.mark.parametrize("table", [DEFAULT_GYRI, BRAINVISA_GYRI])
+def test_a_shipped_table_gives_all_21_gyri_of_a_hemisphere(registered, table):
+    known = registered.analysis
+    analysis = Analysis(Inputs(Sources(gyri=table), known.mesh))
+    products = ("sulci", "brainvisa_sulci", "cortex", "default_labeling")
+    assert analysis.seed(**{name: getattr(known, name) for name in products}).gyri.missing == ("",) * 21
 
 
 def test_a_model_of_other_labels_plays_no_part():

@@ -6,7 +6,14 @@ from scipy.spatial.transform import Rotation
 from sulcflow.arrays import norm, unit
 from sulcflow.mesh.shapes import icosphere
 from sulcflow.scn.appearance import Appearance
-from sulcflow.scn.fitting import FROM_REGISTERED, Schedule, annealed_parameters, fit_network, smoothed_update
+from sulcflow.scn.fitting import (
+    AS_PUBLISHED,
+    FROM_REGISTERED,
+    Schedule,
+    annealed_parameters,
+    fit_network,
+    smoothed_update,
+)
 from sulcflow.space.grid import LEVEL, RADIUS_MM
 
 
@@ -50,3 +57,8 @@ def test_the_fitted_landmarks_lie_on_the_unit_sphere(fitted):
 def test_the_em_finds_a_displaced_network(model, truth, fitted):
     first_error = norm(model.labeling.registered_shape.mean - truth).mean()
     assert norm(fitted - truth).mean() < 0.4 * first_error
+
+
+def test_as_published_the_papers_own_lambdas_fall():
+    sigma, *ours = annealed_parameters(AS_PUBLISHED).T
+    assert np.all(np.diff(ours / sigma**2) < 0)

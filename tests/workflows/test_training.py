@@ -38,6 +38,7 @@ def test_a_model_of_other_labels_and_the_users_curves(study, labelled, tmp_path)
         "{folder}/label/{lh}.*.label",
         "--credit",
         "Us",
+        "--as-published",
     )
     sulcflow(*words)
     manifest = (tmp_path / "model/model.json").read_bytes()
@@ -82,12 +83,15 @@ def test_cross_validation(labelled, tmp_path):
         3,
         "--protocol",
         tmp_path / "protocol.toml",
+        "--as-published",
         "--nprocs",
         2,
     )
     summary = read_json(tmp_path / "out/summary.json")
     assert summary["dice"]["learned"]["mean"] > 0.8
     assert summary["sulci"]["joint"]["error_mm"] < 5
+    assert summary["dice"]["published"]["mean"] > 0.8
+    assert summary["sulci"]["published"]["error_mm"] < 8
     assert {(row["participant_id"], row["fold"]) for row in rows(tmp_path / "out/dice.tsv")} == {
         (f"sub-s{k}", str(k + 1)) for k in range(3)
     }

@@ -1,0 +1,1 @@
+"""The parts of `make papers`, which repeat_papers.py runs."""
