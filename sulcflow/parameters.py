@@ -26,6 +26,7 @@ PUBLISHED_VALUES: dict[str, Any] = {
     "projection": "tangent",
     "tau_noise_mm": 5.0,
     "tau_edge_mm": 4.0,
+    "max_importance_mm": 1000.0,  # beyond any path on a brain, since the paper has no cap
 }
 
 

@@ -174,6 +174,7 @@ class Hemisphere:
             "sulci alone": self.variant(alone, **named),
             "brainvisa": self.variant(DEFAULTS, BRAINVISA_GYRI, **named),
             "brainvisa alone": self.variant(alone, BRAINVISA_GYRI, **named),
+            "sheets alone": self.variant(replace(alone, gyral_limits="sheets"), sheets=self.published.sheets, **named),
             "published": self.published,
             "published lines": self.variant(Parameters.as_published(gyral_limits="lines"), **curves),
         }
