@@ -26,6 +26,7 @@ from sulcflow.io.surfaces import read_surface
 from sulcflow.io.volumes import read_segmentation
 from sulcflow.mesh import FastMarching, Surface, mean_curvature
 from sulcflow.mesh.shapes import subdivide
+from sulcflow.parameters import WORKFLOWS
 from sulcflow.plotting import load_results
 from sulcflow.reconstruct.surfaces import reconstruct
 from sulcflow.reconstruct.tissues import hemisphere_tissues, recognise
@@ -62,8 +63,12 @@ def geodesics(data: Path, scratch: Path) -> None:
 
     compare("Both skeletons, from arrays", timed(skeletons, 3)[0], set_up + query, "potpourri3d's set-up and query")
     hemisphere = register(surface)
-    sulci, cortex = {sulcus.name: sulcus.vertices for sulcus in hemisphere.sulci()}, hemisphere.label().labels > 0
-    seconds = timed(lambda: parcellate(solver, sulci, read_gyri(DEFAULT_GYRI), cortex=cortex), 3)[0]
+    sulci = {sulcus.name: sulcus.vertices for sulcus in hemisphere.sulci() if not sulcus.missing}
+    labeling = hemisphere.label()
+    regions = {name: labeling.labels == label for label, name in enumerate(labeling.regions)}
+    absent = {sulcus.name for sulcus in hemisphere.sulci()} - sulci.keys()
+    gyri = [gyrus.without(absent) for gyrus in read_gyri(DEFAULT_GYRI)]
+    seconds = timed(lambda: parcellate(solver, sulci, gyri, cortex=labeling.labels > 0, regions=regions), 3)[0]
     compare("Gyri", seconds, set_up + query, "potpourri3d's set-up and query")
 
 
@@ -90,6 +95,18 @@ def pipeline(data: Path, scratch: Path) -> None:
     compare("The same hemisphere on two cores", spare.seconds, whole.seconds, "one core")
     skeleton = cost_of("surface", data / WHITE, scratch / "skeleton", "--workflows", "skeleton", "--nprocs", 1)
     compare("--workflows skeleton with no cortex.label", skeleton.seconds, peer, "cat-surf")
+
+
+def other_methods(data: Path, scratch: Path) -> None:
+    runs = {"default": (), "--as-published": ("--as-published",), "with medial": ("--workflows", *WORKFLOWS)}
+    cost_of("demo", scratch / "warm-published", "--as-published")
+    costs = {
+        name: cost_of("surface", data / WHITE, scratch / f"run{k}", "--pial", data / PIAL, "--nprocs", 1, *flags)
+        for k, (name, flags) in enumerate(runs.items())
+    }
+    default = costs.pop("default")
+    for name, cost in costs.items():
+        compare(f"The whole command, {name}, {cost.gb:.2f} GB", cost.seconds, default.seconds, "the default")
 
 
 def segmentation(data: Path, scratch: Path) -> None:
@@ -148,7 +165,7 @@ def _cat_surf_seconds(path: Path) -> float:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         run_parts(
-            [start_up, pipeline, segmentation, geodesics, two_cores, medial],
+            [start_up, pipeline, other_methods, segmentation, geodesics, two_cores, medial],
             sys.argv[2:],
             Path(sys.argv[1]).resolve(),
             Path(folder),

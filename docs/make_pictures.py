@@ -64,6 +64,13 @@ def draw_medial_skeleton(folder):
         keep(path, re.findall(r"desc-(\w+)_figure", path.name)[0])
 
 
+def draw_named_sheets(folder):
+    white = load_results(STUDY / "out", SCAN, "L").path(endings.SURFACE, "white")
+    words = [sys.executable, "-m", "sulcflow", "surface", white, "named", "--workflows", "medial"]
+    subprocess.run(words, cwd=folder, check=True)
+    keep(next(folder.glob("named/*namedsheets_figure.png")), "namedsheets")
+
+
 def draw_tutorial(folder):
     (folder / "ageing-out").symlink_to(STUDY / "out")
     code = "\n".join(re.findall(r"```python\n(.*?)```", (DOCS / "tutorial.md").read_text(), re.DOTALL))
@@ -74,5 +81,6 @@ def draw_tutorial(folder):
 
 with tempfile.TemporaryDirectory() as scratch:
     draw_person()
+    draw_named_sheets(Path(scratch))
     draw_tutorial(Path(scratch))
     draw_medial_skeleton(Path(scratch))

@@ -134,7 +134,8 @@ SULCI: dict[str, Measure] = {
     ),
     "confidence": Measure(
         "The Dice overlap that it is expected to have with the sulcus that an anatomist would give this name. For the "
-        "curves of --detection paper, the estimated chance that the curve lies within a mean 3 mm of the true one.",
+        "curves of --detection paper, the estimated chance that the curve lies within a mean 3 mm of the true one. "
+        "Those of --detection published have none.",
         "",
         sulcus_measures.confidence,
         is_size=False,

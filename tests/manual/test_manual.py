@@ -64,6 +64,13 @@ def share_the_registrations(data, folder):
         lend(cache_of(folder / "out", job), cache_of(folder / "sulc-out", job))
 
 
+def share_the_mesh(out):
+    def share(data, folder):
+        lend(cache_of(folder / "mesh-out", "lh.white"), cache_of(folder / out, "lh.white"))
+
+    return share
+
+
 def share_the_training(data, folder):
     """Two more people arrive, so that the first fold learns from the two that `train` has learned from."""
     copy(data, folder, labelled("sub-01", "sub-03"))
@@ -77,6 +84,8 @@ def share_the_training(data, folder):
 SHARING = {
     "ageing ageing-out participant": share_the_segmentation,
     "study sulc-out participant": share_the_registrations,
+    "lh.white sheets-out": share_the_mesh("sheets-out"),
+    "lh.white published-out": share_the_mesh("published-out"),
     "evaluate labelled scores": share_the_training,
 }
 

@@ -7,7 +7,7 @@ from shapes import is_chain
 
 from sulcflow.gyri import Parcellation
 from sulcflow.outputs import endings
-from sulcflow.outputs.gyri import gyrus_labels, lobe_labels, limit_curves, write_gyri
+from sulcflow.outputs.gyri import gyrus_labels, limit_curves, lobe_labels, write_gyri
 from sulcflow.sulci.tracing import Sulcus
 
 
