@@ -109,7 +109,7 @@ def surface_parser() -> argparse.ArgumentParser:
     )
     _add(parser, "--thickness", metavar="FILE", type=absolute_path, help="a thickness overlay")
     _add(parser, "--cortex", metavar="FILE", type=absolute_path, help="cortex.label, or a GIFTI mask")
-    _add(parser, "--ribbon", metavar="FILE", type=absolute_path, help="ribbon.mgz, for labels in the grey matter")
+    _add(parser, "--ribbon", metavar="FILE", type=absolute_path, help="ribbon.mgz, for labels and sheets on its grid")
     _mirrored(parser)
     _surface_options(parser)
     _job_options(parser, SURFACE_METHODS)

@@ -72,8 +72,20 @@ def surface_settings(options: Namespace) -> Settings:
     if finds_sulci and settings.parameters.detection == "published":
         published_part(settings.model)
     if has_own_gyri and "gyri" not in beyond:
-        from sulcflow.io.definitions import read_gyri
-
-        known = [*sulci, *brainvisa_names()] if settings.names_folds else sulci
-        read_gyri(settings.gyri, None if settings.sulci_from else known)  # a misspelling should not wait for a subject
+        _check_gyri(settings, sulci)
     return settings
+
+
+def _check_gyri(settings: Settings, sulci: list[str]) -> None:
+    """A mistake in the table should not wait for a subject."""
+    from sulcflow.io.definitions import read_gyri
+
+    named = {name for gyrus in read_gyri(settings.gyri) for name in gyrus.sulci}
+    if settings.sulci_from:
+        return
+    if not settings.names_folds and (named - set(sulci)) & set(brainvisa_names()):
+        raise InputError(
+            f"{settings.gyri}: it uses BrainVISA's names, which this run does not give. Leave out --gyri, or use the "
+            "shipped model without --as-published, --detection published and --detection paper."
+        )
+    read_gyri(settings.gyri, [*sulci, *brainvisa_names()] if settings.names_folds else sulci)

@@ -19,8 +19,9 @@ from sulcflow.inputs.pial import read_pial
 from sulcflow.inputs.sulci import UsersSulci, read_users_sulci
 from sulcflow.io.definitions import read_corrections, read_gyri
 from sulcflow.io.fsaverage import Atlas
-from sulcflow.io.manifest import DEFAULT_GYRI, GYRI_OF_CURVES
+from sulcflow.io.manifest import BRAINVISA_GYRI, DEFAULT_GYRI, GYRI_OF_CURVES
 from sulcflow.io.mesh_formats import SCANNER, read_mesh
+from sulcflow.io.protocol import read_brainvisa_nomenclature
 from sulcflow.io.stats_files import read_etiv
 from sulcflow.io.surfaces import InputMesh, read_white
 from sulcflow.io.text import read_json
@@ -170,12 +171,16 @@ class Inputs:
         return [read_users_sulci(path, self.mesh) for path in self.sources.sulci_from]
 
     def gyrus_definitions(self, sulcus_names: Collection[str]) -> list[Gyrus]:
-        """The default gyri have a second definition, by the 16 sulci that a model of curves knows."""
+        """The default gyri are also defined by BrainVISA's names, and by the 16 sulci that a model of curves knows."""
         path = self.sources.gyri
+        brainvisa = read_brainvisa_nomenclature()
         if path.read_bytes() == DEFAULT_GYRI.read_bytes():
             needed = {name for gyrus in read_gyri(path) for name in gyrus.sulci}
             if not needed <= {*sulcus_names, MEDIAL_WALL}:
-                path = GYRI_OF_CURVES
+                has_only_brainvisas = "central" not in sulcus_names and "S.C." in sulcus_names
+                path = BRAINVISA_GYRI if has_only_brainvisas else GYRI_OF_CURVES
+        if path == BRAINVISA_GYRI:  # Morphologist's files do not list the sulci that a brain lacks
+            sulcus_names = dict.fromkeys([*sulcus_names, *(entry.name for entry in brainvisa if entry.variable)])
         return read_gyri(path, sulcus_names)
 
     def atlases(self, side: str) -> Iterator[AtlasInput]:

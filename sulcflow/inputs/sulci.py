@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from nibabel.affines import apply_affine
+from scipy.spatial import KDTree
 
 from sulcflow.arrays import NO_LABEL, Floats, Ints
 from sulcflow.errors import InputError
@@ -22,6 +23,11 @@ from sulcflow.io.tables import normal_name, read_user_table
 from sulcflow.io.text import read_json
 from sulcflow.io.vertex_data import require_vertices
 from sulcflow.io.volumes import read_segmentation
+
+# Within 5 voxels of one of its own, a sheet spreads by about 2 voxels in its second direction, and a line by about 1.
+_NEAR_VOXELS = 5
+_WIDEST_LINE_VOXELS = 1.4
+_MOST_SAMPLED = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,15 +60,7 @@ def read_vertex_lines(path: Path, mesh: InputMesh) -> list[tuple[str, Ints]]:
 def read_voxel_sulci(path: Path, mesh: InputMesh) -> dict[str, VoxelSulcus]:
     """Bottom voxels in the mesh's coordinates: from JSON, or from a volume named by its table or by its numbers."""
     if path.suffix == ".json":
-        with parsing(path, "a file of bottom voxels"):
-            return {
-                name: VoxelSulcus(
-                    mesh.flip(_points([p for fold in entry["bottom_xyz"] for p in fold])),
-                    mesh.flip(_points(entry.get("sheet_xyz", []))),
-                )
-                for name, entry in read_json(path).items()
-                if name != "format_version"
-            }
+        return _read_voxel_json(path, mesh)
     volume = read_segmentation(path)
     names = {}
     for table in names_tables([path]):
@@ -74,6 +72,11 @@ def read_voxel_sulci(path: Path, mesh: InputMesh) -> dict[str, VoxelSulcus]:
     voxels = np.argwhere(volume.labels)
     if not len(voxels):
         raise InputError(f"{path}: the volume is empty. Give each sulcus's bottom voxels a number.")
+    if _width_in_voxels(voxels) > _WIDEST_LINE_VOXELS:
+        raise InputError(
+            f"{path}: its labels are sheets or solids, and not lines of bottom voxels. "
+            "Pass the bottoms alone. Those of the medial workflow are in its desc-sheets_sulci.json."
+        )
     numbers = volume.labels[tuple(voxels.T)]
     points = apply_affine(volume.grid.to_mesh(mesh.to_scanner), voxels)
     return {names.get(str(n), str(n)): VoxelSulcus(points[numbers == n], _points([])) for n in np.unique(numbers)}
@@ -86,6 +89,31 @@ def read_users_sulci(path: Path, mesh: InputMesh) -> UsersSulci:
     if not voxels:
         raise InputError(f"{path}: it holds no sulcus. Pass a curves file, or a file of bottom voxels.")
     return UsersSulci(str(path), voxels=voxels)
+
+
+def _read_voxel_json(path: Path, mesh: InputMesh) -> dict[str, VoxelSulcus]:
+    entries = {name: entry for name, entry in read_json(path).items() if name != "format_version"}
+    if entries and not any(isinstance(entry, dict) and "bottom_xyz" in entry for entry in entries.values()):
+        raise InputError(
+            f"{path}: it holds neither curves nor bottom voxels. "
+            "Pass a file such as desc-sulci_curves.json or desc-sheets_sulci.json."
+        )
+    with parsing(path, "a file of bottom voxels"):
+        return {
+            name: VoxelSulcus(
+                mesh.flip(_points([p for fold in entry["bottom_xyz"] for p in fold])),
+                mesh.flip(_points(entry.get("sheet_xyz", []))),
+            )
+            for name, entry in entries.items()
+        }
+
+
+def _width_in_voxels(voxels: Ints) -> float:
+    """The standard deviation of the nearby voxels along their second axis, as a median over an even sample."""
+    sample = voxels[:: len(voxels) // _MOST_SAMPLED + 1]
+    neighbourhoods = KDTree(voxels).query_ball_point(sample, _NEAR_VOXELS)
+    variances = [np.linalg.eigvalsh(np.cov(voxels[near].T, bias=True))[1] for near in neighbourhoods]
+    return float(np.sqrt(max(np.median(variances), 0)))
 
 
 def _points(values: list[Any]) -> Floats:

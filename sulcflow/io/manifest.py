@@ -56,7 +56,7 @@ def sulcus_names(folder: Path, *, as_folds: bool = True) -> list[str]:
 
 def gyri_table(given: Path | str) -> Path:
     """The file that --gyri means. A file of the user's goes before the word ``brainvisa``."""
-    return BRAINVISA_GYRI if str(given) == "brainvisa" and not Path(given).is_file() else absolute_path(given)
+    return BRAINVISA_GYRI if str(given).lower() == "brainvisa" and not Path(given).is_file() else absolute_path(given)
 
 
 def brainvisa_names() -> list[str]:

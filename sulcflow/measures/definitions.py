@@ -224,13 +224,14 @@ SHEETS: dict[str, Measure] = {
     ),
     "sheet_depth_mm": Measure(
         "Mean distance within the sheets from its bottom voxels to that hull, which lies 2.5 mm outside the white "
-        "matter's 10 mm closing. Compare bottom_depth_mm.",
+        "matter's 10 mm closing. A sheet ends about as far above the fundus, so this is near mean_depth_mm. It is less "
+        "than bottom_depth_mm, which runs along the curved walls. Only bottoms that are 5.5 mm deep count.",
         "mm",
         sheets.sheet_depth_mm,
     ),
     "sheet_top_length_mm": Measure(
-        "Length of the line where its sheet meets that hull: the sheet's area from 1 to 4 mm below it, over 3 mm. "
-        "Compare hull_length_mm.",
+        "Length of the line where its sheet meets that hull: the sheet's area from 1 to 4 mm below it, divided by "
+        "3 mm. Compare hull_length_mm.",
         "mm",
         sheets.sheet_top_length_mm,
     ),

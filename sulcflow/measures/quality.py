@@ -94,6 +94,8 @@ def score_sulci(surface: Surface, sulci: Sequence[Sulcus], labeling: Labeling | 
     missed = [sulcus for sulcus in sulci if sulcus.missing and sulcus.missing != ABSENT]
     confidences = [sulcus.confidence for sulcus in sulci if np.isfinite(sulcus.confidence)]
     row: Row = {"sulci_missing": len(missed), "sulcus_confidence": _mean_over_sulci(confidences)}
+    if not confidences and not all(sulcus.missing for sulcus in sulci):
+        row["sulcus_confidence"] = Missing("no sulcus has a confidence")
     if labeling:
         row["sulcus_label_distance_mm"] = _border_to_fundus_mm(surface, sulci, labeling, protocol)
     return row

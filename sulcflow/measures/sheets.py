@@ -57,7 +57,7 @@ def sheet_depth_mm(sheet: NamedSheet) -> float | Missing:
     depths = sheet.sheets.depth[sheet.members & sheet.sheets.is_bottom]
     depths = depths[np.isfinite(depths)]
     if len(depths) == 0:
-        return Missing("its sheet has no bottom that is joined to the hull")
+        return Missing("its sheet is too shallow to have a bottom, or does not reach up to the hull")
     return float(depths.mean())
 
 

@@ -14,7 +14,7 @@ from sulcflow.inputs.sulci import UsersSulci
 from sulcflow.io.protocol import read_brainvisa_nomenclature, read_nomenclature
 from sulcflow.mesh.geodesics import FastMarching
 from sulcflow.scn.labeling import Labeling
-from sulcflow.sulci.tracing import Sulcus
+from sulcflow.sulci.tracing import ABSENT, Sulcus
 
 
 class LabelVolume(NamedTuple):
@@ -55,14 +55,17 @@ def gyri_between(
     vertices = _vertices_by_name(lines)
     # That a variable sulcus is absent is a finding, so its gyri lie between their other sulci.
     variable = {entry.name for entry in (*read_nomenclature(), *read_brainvisa_nomenclature()) if entry.variable}
-    absent = {name for name in variable & vertices.keys() if len(vertices[name]) == 0}
+    named = {name for gyrus in definitions for name in gyrus.sulci}
+    absent = {name for name in variable & named if len(vertices.get(name, ())) == 0}
+    vertices |= {name: np.empty(0, dtype=int) for name in sorted(absent)}
     remaining = [gyrus.without(absent) for gyrus in definitions]
     gyri = parcellate(solver, vertices, remaining, cortex=cortex, regions=_region_masks(labeling, definitions))
 
     for name, reason in zip(gyri.names, gyri.missing, strict=True):
         if reason:
             warn(f"The gyrus {name} is n/a: {reason}.")
-    remarks = dict.fromkeys(absent, "is absent")
+    remarks = dict.fromkeys(absent, "has no line")
+    remarks |= {line.name: "is absent" for line in lines if line.missing == ABSENT}
     remarks |= {line.name: "was bridged from the atlas" for line in lines if len(line.expected)}
     return replace(gyri, notes=tuple(_note(gyrus, remarks) for gyrus in definitions))
 

@@ -54,7 +54,8 @@ def names_by_walls(sheets: FoldSheets, sulci: Sequence[Sulcus], depth: Floats, c
     """(k,) the place in ``sulci`` of each voxel's sulcus, counted from 1, or 0."""
     labels = wall_labels(sulci, len(depth))
     is_crown = cortex & (labels == 0) & (depth <= ON_HULL_MM)
-    return name_sheets(sheets, np.where(is_crown, NO_LABEL, labels))
+    corrected = [number for number, sulcus in enumerate(sulci, 1) if sulcus.corrected]
+    return name_sheets(sheets, np.where(is_crown, NO_LABEL, labels), corrected)
 
 
 def as_voxel_sulci(sheets: FoldSheets, names: Ints, sulci: Sequence[Sulcus]) -> dict[str, VoxelSulcus]:

@@ -109,7 +109,7 @@ def _write_names(axes: Axes, view: View, corner: Ints, layer: Layer) -> None:
     curves = np.zeros(regions.shape, dtype=bool)
     for _, chain in layer.lines:
         curves[tuple(_seen(view, chain).astype(int).T[::-1])] = True
-    anchors = _line_anchors(view, layer.lines) if layer.lines else _region_anchors(regions)
+    anchors = _line_anchors(view, layer.lines) if layer.lines else _region_anchors(regions, layer.least_width_pixels)
     texts = {entry: layer.names[entry].replace("_", " ") for entry in anchors}
     sizes = {entry: np.array([_LETTER_PIXELS * len(text), _ROW_PIXELS]) for entry, text in texts.items()}
     leaders = []
@@ -136,7 +136,7 @@ def _line_anchors(view: View, lines: Sequence[tuple[int, Ints]]) -> dict[int, Fl
     return anchors
 
 
-def _region_anchors(regions: Ints) -> dict[int, Floats]:
+def _region_anchors(regions: Ints, least_width_pixels: int) -> dict[int, Floats]:
     """The innermost point of each region that shows enough of itself."""
     image = regions[::3, ::3]
     inner = ndimage.distance_transform_edt(ndimage.minimum_filter(image, 2) == ndimage.maximum_filter(image, 2))
@@ -145,5 +145,5 @@ def _region_anchors(regions: Ints) -> dict[int, Floats]:
     return {
         entry: 3.0 * np.array([divmod(place, image.shape[1])[::-1]])
         for entry, place in deepest.items()
-        if inner.flat[place] > 3
+        if 2 * 3 * inner.flat[place] > least_width_pixels
     }

@@ -26,6 +26,7 @@ class Layer:
     thin_lines: Sequence[tuple[int, Ints]] = ()
     opacity: float = 1.0  # of the regions
     is_named: bool = True
+    least_width_pixels: int = 18  # a region that shows itself thinner than this gets no name
 
     def only(self, names: Sequence[str]) -> "Layer":
         is_kept = np.isin(self.names, names)

@@ -15,6 +15,7 @@ from sulcflow.report.layers import Layer
 from sulcflow.report.raster import Triangles
 
 _WHITE_SHADE = 0.85
+_THIN_PIXELS = 10  # most sheets are seen from their edge
 
 
 def draw_named_sheets(
@@ -33,4 +34,4 @@ def draw_named_sheets(
         faces = np.vstack([faces, triangles + white.n_vertices])
         entries = np.concatenate([entries, volume[tuple(voxels[nearest].T)]])
     canvas = Canvas(Triangles(vertices, faces), np.where(entries > 0, 1, _WHITE_SHADE), side)
-    return png_of(canvas.draw(Layer("sheets", ("", *names), colours, entries)))
+    return png_of(canvas.draw(Layer("sheets", ("", *names), colours, entries, least_width_pixels=_THIN_PIXELS)))

@@ -27,7 +27,7 @@ _SECTIONS = {
     "merged": ("Merged sulci", "The BrainVISA sulci merged into 20, with ENIGMA's four measures."),
     "namedsheets": ("Named sheets", "The sheet midway between the walls of each sulcus, on the white surface."),
     "scn": ("Regions", "Model-labelled regions."),
-    "gyri": ("Gyri", "Gyri between pairs of sulci."),
+    "gyri": ("Gyri", "Gyri between pairs of sulci. The sulci that bound them are left unpainted."),
     "skeleton": ("Skeletons", "Sulcal in blue, gyral in orange. Sulcal regions are grey, and the medial wall is dark."),
     "ridges": ("Ridges", "The object's ridges in orange, and its fundi in blue."),
     "sheets": ("Sheets", "Three slices: the object's sheets in colour, and sulcal sheets in black."),

@@ -51,6 +51,11 @@ def test_it_cannot_name_scans_together():
         read_settings(options("--as-published", "--longitudinal"))
 
 
+def test_it_has_no_brainvisa_names_for_a_table_of_gyri():
+    with pytest.raises(InputError, match="uses BrainVISA's names.*without --as-published"):
+        surface_settings(options("--as-published", "--gyri", "BrainVISA"))
+
+
 def test_a_model_that_has_not_learned_it_is_refused_before_any_work(tmp_path):
     manifest = shutil.copytree(DEFAULT_MODEL, tmp_path / "model") / "model.json"
     manifest.write_text(manifest.read_text().replace("Mindboggle", "Our own"))

@@ -11,8 +11,8 @@ from sulcflow.errors import InputError
 from sulcflow.inputs.hemisphere import AtlasInput, Inputs, Sources
 from sulcflow.io.definitions import read_gyri
 from sulcflow.io.label_files import write_label
-from sulcflow.io.manifest import DEFAULT_GYRI, GYRI_OF_CURVES
-from sulcflow.io.protocol import read_nomenclature
+from sulcflow.io.manifest import BRAINVISA_GYRI, DEFAULT_GYRI, GYRI_OF_CURVES
+from sulcflow.io.protocol import read_brainvisa_nomenclature, read_nomenclature
 from sulcflow.mesh import Surface
 
 
@@ -73,6 +73,11 @@ def test_the_default_gyri_lie_between_the_named_folds():
 def test_even_a_copy_of_the_default_gyri_adapts_to_a_model_of_curves(tmp_path):
     inputs = given(gyri=shutil.copy(DEFAULT_GYRI, tmp_path / "copy.tsv"))
     assert inputs.gyrus_definitions(MODEL.protocol.names) == read_gyri(GYRI_OF_CURVES)
+
+
+def test_the_default_gyri_adapt_to_brainvisas_names_even_without_the_variable_sulci():
+    constant = [sulcus.name for sulcus in read_brainvisa_nomenclature() if not sulcus.variable]
+    assert given().gyrus_definitions(constant) == read_gyri(BRAINVISA_GYRI)
 
 
 def test_a_users_gyri_are_refused_if_they_name_an_unknown_sulcus(tmp_path):

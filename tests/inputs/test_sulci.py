@@ -57,7 +57,11 @@ def test_the_bottoms_of_one_sulcus_are_joined_in_the_meshs_axes(tmp_path, is_mir
 
 @pytest.mark.parametrize(
     ("content", "cause"),
-    [({"format_version": 1}, "holds no sulcus"), ({"a": {"bottom_xyz": [[[1, 2, None]]]}}, "bottom voxels")],
+    [
+        ({"format_version": 1}, "holds no sulcus"),
+        ({"a": {"bottom_xyz": [[[1, 2, None]]]}}, "bottom voxels"),
+        ({"Description": "a sidecar"}, "neither curves nor bottom voxels"),
+    ],
 )
 def test_a_file_without_usable_voxels_is_refused(tmp_path, content, cause):
     with pytest.raises(InputError, match=f"own.json: .*{cause}"):
@@ -83,3 +87,13 @@ def test_the_table_beside_a_volume_names_the_numbers_that_it_lists(volume):
 def test_an_empty_volume_is_refused(tmp_path):
     with pytest.raises(InputError, match="the volume is empty"):
         read_users_sulci(write_labels(tmp_path / "own.nii.gz", np.zeros((3, 3, 3))), BALL)
+
+
+def test_a_volume_of_whole_sheets_is_refused(tmp_path):
+    with pytest.raises(InputError, match="sheets or solids.*desc-sheets_sulci.json"):
+        read_users_sulci(write_labels(tmp_path / "own.nii.gz", np.ones((40, 12, 1))), BALL)
+
+
+def test_a_thick_line_of_bottom_voxels_is_no_sheet(tmp_path):
+    sulci = read_users_sulci(write_labels(tmp_path / "own.nii.gz", np.ones((40, 3, 3))), BALL)
+    assert len(sulci.voxels["1"].bottom) == 360

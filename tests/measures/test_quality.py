@@ -6,6 +6,7 @@ from shapes import sphere, torus
 
 from sulcflow.measures import definitions
 from sulcflow.measures.quality import count_handles, rank_outliers, score_shape, score_sulci
+from sulcflow.measures.rows import Missing
 from sulcflow.scn.labeling import Labeling
 from sulcflow.space.description import CURVATURE
 from sulcflow.sulci.protocol import Definition, Protocol
@@ -56,6 +57,11 @@ def test_the_folding_strength_ignores_the_sign_of_the_curvature(registered_ball)
 def test_an_absent_sulcus_does_not_count_as_missing(flat):
     sulci = [Sulcus("a", missing=ABSENT), Sulcus("b", missing=NOT_FOLDED)]
     assert score_sulci(flat, sulci, None, Protocol(()))["sulci_missing"] == 1
+
+
+def test_sulci_without_a_confidence_are_not_called_undetected(flat, line_at):
+    scores = score_sulci(flat, [line_at("a", 0, confidence=np.nan)], None, Protocol(()))
+    assert scores["sulcus_confidence"] == Missing("no sulcus has a confidence")
 
 
 def test_only_sulci_that_were_found_count_in_the_confidence(flat, line_at):

@@ -5,14 +5,14 @@ from sulcflow.medial.fold_sheets import FoldSheets
 from sulcflow.medial.sheet_names import name_sheets
 
 
-def names(first_wall, second_wall=None, sheets=None):
+def names(first_wall, second_wall=None, sheets=None, corrected=()):
     """Of a row of voxels, from the labels on their two walls."""
     n = len(first_wall)
     points = np.column_stack([np.arange(n), np.zeros((n, 2))])
     numbers = np.ones(n, int) if sheets is None else np.array(sheets)
     walls = np.arange(2 * n).reshape(2, n).T
     found = FoldSheets(points, numbers, walls, np.ones(n), np.ones(n), np.ones(n), np.zeros(n, bool))
-    return name_sheets(found, np.array([*first_wall, *(second_wall or first_wall)])).tolist()
+    return name_sheets(found, np.array([*first_wall, *(second_wall or first_wall)]), corrected).tolist()
 
 
 def test_a_sheet_that_runs_through_two_sulci_gets_both_names():
@@ -21,6 +21,10 @@ def test_a_sheet_that_runs_through_two_sulci_gets_both_names():
 
 def test_a_name_that_spills_over_from_another_sheet_is_dropped():
     assert names([1] * 9 + [2] * 5, sheets=[1] * 10 + [2] * 4) == [1] * 10 + [2] * 4
+
+
+def test_a_corrected_sulcus_keeps_even_a_small_part_of_another_sheet():
+    assert names([1] * 9 + [2] * 5, sheets=[1] * 10 + [2] * 4, corrected=[2]) == [1] * 9 + [2] * 5
 
 
 def test_a_small_sulcus_keeps_its_part_of_a_large_sheet():

@@ -11,7 +11,7 @@ from sulcflow.io.manifest import BRAINVISA_GYRI, DEFAULT_GYRI
 from sulcflow.mesh import FastMarching
 from sulcflow.pipeline.analysis import Analysis
 from sulcflow.pipeline.gyri import gyri_between, lines_on_mesh
-from sulcflow.sulci.tracing import NOT_FOLDED, Sulcus
+from sulcflow.sulci.tracing import ABSENT, NOT_FOLDED, Sulcus
 
 SOLVER = FastMarching(PATCH.surface)
 WEST, MIDDLE, EAST = sulcus_at("west", -20), sulcus_at("middle", 0), sulcus_at("east", 20)
@@ -70,8 +70,15 @@ def test_beside_a_corrected_sulcus_the_regions_still_end_a_gyrus_that_no_fold_en
 
 def test_a_gyrus_lies_between_its_other_sulci_if_a_variable_one_is_absent():
     definitions = [GYRI[0], Gyrus("second", [("middle", ("east", "S.GSM."))])]
-    result = gyri([WEST, MIDDLE, EAST, Sulcus("S.GSM.")], definitions)
+    result = gyri([WEST, MIDDLE, EAST, Sulcus("S.GSM.", missing=ABSENT)], definitions)
     assert (result.missing, result.notes) == (("", ""), ("", "S.GSM. is absent"))
+
+
+@pytest.mark.parametrize("given", [[], [Sulcus("S.GSM.")]])
+def test_a_variable_sulcus_for_which_the_user_gives_no_line_is_not_called_absent(given):
+    definitions = [GYRI[0], Gyrus("second", [("middle", ("east", "S.GSM."))])]
+    result = gyri([WEST, MIDDLE, EAST, *given], definitions)
+    assert (result.missing, result.notes) == (("", ""), ("", "S.GSM. has no line"))
 
 
 @pytest.mark.parametrize("table", [DEFAULT_GYRI, BRAINVISA_GYRI])
