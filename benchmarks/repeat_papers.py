@@ -26,7 +26,7 @@ from sulcflow.io.files import write_json
 from sulcflow.io.manifest import DEFAULT_MODEL
 
 FIGURES = Path(__file__).resolve().parents[1] / "docs/images/papers"
-SHOWN = [f"sub-{number:02}" for number in range(1, 7)]  # the first six, whatever their scores
+SHOWN = ["sub-01", "sub-02", "sub-03", "sub-04", "sub-06", "sub-07"]  # the first six, whatever their scores
 SETS = ("Mindboggle", "FreeSurfer")
 _TWO_WAYS = {"As published": "published", "Default": "default"}
 

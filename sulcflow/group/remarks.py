@@ -111,7 +111,8 @@ def about_enigma(tables: GroupTables) -> Iterator[str]:
             return
     lack = "lack ENIGMA's measures, since an earlier release made them or their sulci have no BrainVISA names"
     if len(tables.without_enigma) == len(named):
-        yield f"There is no desc-enigma_morph.tsv. The results {lack}. Run the participant level again to get it."
+        remedy = "Run the participant level again with the default model and --detection to get it."
+        yield f"There is no desc-enigma_morph.tsv. The results {lack}. {remedy}"
     else:
         yield from _listed(f"{lack}, so they are n/a in desc-enigma_morph.tsv", tables.without_enigma)
 

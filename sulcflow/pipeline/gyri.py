@@ -1,7 +1,7 @@
 """From lines on the mesh to the gyri between them."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,9 +12,13 @@ from sulcflow.errors import about
 from sulcflow.gyri import Gyrus, Parcellation, Projector, VoxelSulcus, parcellate
 from sulcflow.inputs.sulci import UsersSulci
 from sulcflow.io.protocol import read_brainvisa_nomenclature, read_nomenclature
+from sulcflow.measures.accuracy import dice
 from sulcflow.mesh.geodesics import FastMarching
+from sulcflow.mesh.surface import Surface
 from sulcflow.scn.labeling import Labeling
 from sulcflow.sulci.tracing import ABSENT, Sulcus
+
+_LEAST_OVERLAP = 0.55  # of a gyrus with its regions; between the right sulci it is about 0.9
 
 
 class LabelVolume(NamedTuple):
@@ -59,7 +63,8 @@ def gyri_between(
     absent = {name for name in variable & named if len(vertices.get(name, ())) == 0}
     vertices |= {name: np.empty(0, dtype=int) for name in sorted(absent)}
     remaining = [gyrus.without(absent) for gyrus in definitions]
-    gyri = parcellate(solver, vertices, remaining, cortex=cortex, regions=_region_masks(labeling, definitions))
+    regions = _region_masks(labeling, definitions)
+    gyri = parcellate(solver, vertices, remaining, cortex=cortex, regions=regions)
 
     for name, reason in zip(gyri.names, gyri.missing, strict=True):
         if reason:
@@ -67,7 +72,13 @@ def gyri_between(
     remarks = dict.fromkeys(absent, "has no line")
     remarks |= {line.name: "is absent" for line in lines if line.missing == ABSENT}
     remarks |= {line.name: "was bridged from the atlas" for line in lines if len(line.expected)}
-    return replace(gyri, notes=tuple(_note(gyrus, remarks) for gyrus in definitions))
+    notes = [_notes(gyrus, remarks) for gyrus in definitions]
+    for index, overlap in _stray_gyri(solver.surface, gyri, definitions, regions or {}):
+        name = gyri.names[index]
+        notes[index].append(f"{name} has a Dice overlap of only {overlap:.2f} with its regions")
+        if not any(line.corrected and line.name in definitions[index].sulci for line in lines):
+            warn(f"The gyrus {notes[index][-1]}. One of its sulci may be misnamed, so review them.")
+    return replace(gyri, notes=tuple(map("; ".join, notes)))
 
 
 def _vertices_by_name(lines: Sequence[Sulcus]) -> dict[str, Ints]:
@@ -85,5 +96,17 @@ def _region_masks(labeling: Labeling | None, definitions: Sequence[Gyrus]) -> di
     return {name: labeling.labels == label for label, name in enumerate(labeling.regions)}
 
 
-def _note(gyrus: Gyrus, remarks: dict[str, str]) -> str:
-    return "; ".join(f"{name} {remarks[name]}" for name in sorted(gyrus.sulci & remarks.keys()))
+def _notes(gyrus: Gyrus, remarks: dict[str, str]) -> list[str]:
+    return [f"{name} {remarks[name]}" for name in sorted(gyrus.sulci & remarks.keys())]
+
+
+def _stray_gyri(
+    surface: Surface, gyri: Parcellation, definitions: Sequence[Gyrus], regions: Mapping[str, Mask]
+) -> Iterator[tuple[int, float]]:
+    """The position and the overlap of each gyrus that its sulci have drawn far from the regions that guide it."""
+    for index, gyrus in enumerate(definitions):
+        if regions and gyrus.regions and not gyri.missing[index]:
+            in_regions = np.any([regions[name] for name in gyrus.regions], axis=0)
+            overlap = dice(surface, (gyri.labels == index + 1).astype(int), in_regions.astype(int), 2)[1]
+            if overlap < _LEAST_OVERLAP:
+                yield index, overlap

@@ -64,6 +64,19 @@ def test_a_corrected_sulcus_moves_the_border_away_from_that_of_the_regions():
     assert_split(gyri(lines, guided, labeling(np.where(X < 4, 1, 2))), X, -12)
 
 
+@pytest.mark.parametrize(
+    ("at", "corrected", "n_notes", "n_warnings"), [(0, False, 0, 0), (-16, False, 1, 1), (-16, True, 1, 0)]
+)
+def test_a_gyrus_far_from_its_regions_gets_a_note_and_a_warning_unless_the_user_put_it_there(
+    at, corrected, n_notes, n_warnings
+):
+    guided = [Gyrus(gyrus.name, gyrus.bounds, regions=region) for gyrus, region in zip(GYRI, REGIONS[1:], strict=True)]
+    lines = [WEST, sulcus_at("middle", at, corrected=corrected), EAST]
+    warnings = []
+    result = gyri(lines, guided, labeling(np.where(X < 8, 1, 2)), warnings.append)
+    assert (result.notes[0].count("first has a Dice overlap of only"), len(warnings)) == (n_notes, n_warnings)
+
+
 def test_beside_a_corrected_sulcus_the_regions_still_end_a_gyrus_that_no_fold_ends():
     assert_split(gyri([WEST, sulcus_at("east", 20, corrected=True)], BY_REGIONS, HALVES), Y, 0)
 
