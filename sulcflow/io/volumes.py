@@ -58,10 +58,16 @@ def read_segmentation(path: Path, *, step: int = 1) -> Segmentation:
     if data.ndim < 3 or math.prod(data.shape[3:]) > 1:
         kind = "a time series" if data.ndim > 3 else "not a volume"
         raise InputError(f"{path}: with shape {data.shape} this is {kind}. Pass one 3D mask or label volume.")
-    data = np.nan_to_num(data.reshape(data.shape[:3])[::step, ::step, ::step])
-    labels = np.rint(data).astype(np.int32)
+    data = data.reshape(data.shape[:3])[::step, ::step, ::step]
+    if np.can_cast(data.dtype, np.int32):  # rounding and checking would take a second
+        labels = data.astype(np.int32)
+        are_whole = True
+    else:
+        data = np.nan_to_num(data)
+        labels = np.rint(data).astype(np.int32)
+        are_whole = _are_whole_numbers(data, labels)
     # In a thinned volume, even labels differ from their neighbours.
-    if not _are_whole_numbers(data, labels) or (step == 1 and _looks_like_a_scan(labels)):
+    if not are_whole or (step == 1 and _looks_like_a_scan(labels)):
         raise InputError(
             f"{path}: this holds intensities or interpolated labels, not labels. Segment or threshold it first, "
             "or resample the original labels by nearest neighbour and store them as integers without scaling."
@@ -75,7 +81,8 @@ def read_segmentation(path: Path, *, step: int = 1) -> Segmentation:
 
 def select_object(path: Path, volume: Segmentation, labels: list[int]) -> Mask:
     """The voxels with these labels, or with any but 0."""
-    mask = np.isin(volume.labels, labels) if labels else volume.labels != 0
+    # Files store the last axis slowest, and isin would first copy the volume into the other order.
+    mask = np.isin(volume.labels.T, labels, kind="sort").T if labels else volume.labels != 0
     if not mask.any():
         present = ", ".join(map(str, np.unique(volume.labels)[:30]))
         raise InputError(

@@ -5,6 +5,7 @@ layer just outside it. The background's boundary is the object's outermost layer
 Results on the boundary are all given on these.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -119,12 +120,12 @@ def find_ridges_and_sheets(
 
     def of_background() -> Any:
         depth = depth_below_hull(outside.region, inside.spacing)
-        in_folds = find_sulcal_sheets(outside.restricted(depth > 0), depth, tau_mm)
-        return classify_boundary(outside, **scales), depth, in_folds
+        return depth, find_sulcal_sheets(outside.restricted(depth > 0), depth, tau_mm)
 
-    found_inside, found_outside = side_by_side([of_object, of_background], threads)
+    tasks: list[Callable[[], Any]] = [of_background, of_object, partial(classify_boundary, outside, **scales)]
+    found_outside, found_inside, (fundus_classifier, is_fundus) = side_by_side(tasks, threads)
     (ridge_classifier, is_ridge), sheets = found_inside
-    (fundus_classifier, is_fundus), depth, (sulcal_sheets, bottoms) = found_outside
+    depth, (sulcal_sheets, bottoms) = found_outside
 
     surface_voxels = outside.boundary.voxels
     surface_points = surface_voxels * inside.spacing

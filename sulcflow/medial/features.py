@@ -29,7 +29,16 @@ def feature_transform(region: Mask, spacing: Floats, boundary: VoxelGraph) -> In
         Rows of the boundary. A boundary voxel has itself, and any other voxel outside the object has ``NO_LABEL``.
     """
     nearest_outside = ndimage.distance_transform_edt(region, spacing, return_distances=False, return_indices=True)
-    return boundary.rows[tuple(nearest_outside)]
+    return _look_up_voxels(boundary.rows, nearest_outside)
+
+
+@kernel
+def _look_up_voxels(volume: Ints, indices: Ints) -> Ints:
+    """``volume[tuple(indices)]``, without the three large copies that NumPy would make."""
+    found = np.empty(volume.shape, dtype=volume.dtype)
+    for x, y, z in np.ndindex(volume.shape):
+        found[x, y, z] = volume[indices[0, x, y, z], indices[1, x, y, z], indices[2, x, y, z]]
+    return found
 
 
 @kernel

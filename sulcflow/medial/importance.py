@@ -5,7 +5,7 @@ So the length of the way between a voxel's feature points tells the main sheets 
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from sulcflow.medial.features import extended_feature_transform, feature_transfo
 from sulcflow.medial.graph import VoxelGraph, boundary_graph
 from sulcflow.medial.paths import shortest_path_lengths
 from sulcflow.parameters import DEFAULTS
+from sulcflow.threads import side_by_side
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,7 +162,10 @@ def compute_importance(
     features = np.sort(features[on_skeleton], axis=1)
 
     paths = shortest_path_lengths(boundary, features, max_importance_mm, threads)
-    rho, branching = _measure_voxels(features, *paths)
+    parts = side_by_side(
+        [partial(_measure_voxels, part, *paths) for part in np.array_split(features, threads)], threads
+    )
+    rho, branching = np.concatenate(parts, axis=1)
     return Importance(region, spacing, voxels, features, rho, branching)
 
 

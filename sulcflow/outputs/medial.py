@@ -18,12 +18,14 @@ from sulcflow.threads import side_by_side
 
 
 def write_medial(analysis: VolumeAnalysis, folder: ResultFolder) -> None:
-    ridges = analysis.ridges_on_object_mesh  # this computes all that the writers share
+    first: list[Callable[[], object]] = [lambda: analysis.medial, partial(_write_object_mesh, analysis, folder)]
+    side_by_side(first, analysis.threads)
+    ridges = analysis.ridges_on_object_mesh  # this computes the rest of what the writers share
     writers: list[Callable[..., None]] = [
         partial(_write_pictures, ridges=ridges),
         _write_volumes,
-        _write_classifier,
         _write_points,
+        _write_classifier,
     ]
     side_by_side([partial(write, analysis, folder) for write in writers], analysis.threads)
 
@@ -61,8 +63,14 @@ def _write_volumes(analysis: VolumeAnalysis, folder: ResultFolder) -> None:
         "bottoms": (medial.sulcal_sheets * medial.bottoms, "The bottom voxels of each sulcal sheet."),
     }
     for name, (in_box, description) in labels.items():
-        write(endings.VOLUME_LABELS, name, in_box, description)
+        write(endings.VOLUME_LABELS, name, _narrowed(in_box), description)
     folder.volume_names(endings.VOLUME_NAMES, "ridges", ["ridge", "fundus"])
+
+
+def _narrowed(labels: Ints) -> Ints:
+    """In 16 bits where they fit, since the time to compress a volume goes by its bytes."""
+    is_too_wide = labels.itemsize > 2 and labels.max(initial=0) <= np.iinfo(np.int16).max
+    return labels.astype(np.int16) if is_too_wide else labels
 
 
 def _write_points(analysis: VolumeAnalysis, folder: ResultFolder) -> None:
@@ -73,10 +81,13 @@ def _write_points(analysis: VolumeAnalysis, folder: ResultFolder) -> None:
     folder.sidecar(endings.MEETING_POINTS, "", description, format_version=1, Frame=analysis.frame, Points=points)
 
 
-def _write_classifier(analysis: VolumeAnalysis, folder: ResultFolder) -> None:
+def _write_object_mesh(analysis: VolumeAnalysis, folder: ResultFolder) -> None:
     if not analysis.meshes:
         write_surface_gifti(folder.path(endings.OBJECT_MESH), *analysis.object_mesh, is_in_scanner=True)
         folder.sidecar(endings.OBJECT_MESH, "", "The object's boundary.", Frame=analysis.frame)
+
+
+def _write_classifier(analysis: VolumeAnalysis, folder: ResultFolder) -> None:
     description = "The classifier: positive on ridges, negative on fundi, NaN off the object."
     for side, values in analysis.classifier_maps.items():
         ending, name = (endings.SIDED_CLASSIFIER, side) if side else (endings.MAP, "classifier")
