@@ -62,7 +62,12 @@ class MedialAnalysis:
 
 
 def compute_both_sides(
-    mask: Mask, spacing: Floats, *, max_importance_mm: float = DEFAULTS.max_importance_mm, threads: int = 1
+    mask: Mask,
+    spacing: Floats,
+    *,
+    max_importance_mm: float = DEFAULTS.max_importance_mm,
+    threads: int = 1,
+    background_cap_mm: float = np.inf,
 ) -> tuple[Importance, Importance]:
     """The importance of an object and that of its background.
 
@@ -75,13 +80,17 @@ def compute_both_sides(
     max_importance_mm : float
         The cap on the importance. The time grows with its square.
     threads : int
+    background_cap_mm : float
+        A lower cap for the background. Its skeleton is still exact at every scale up to this one.
 
     Returns
     -------
     inside, outside : Importance
     """
-    compute = partial(compute_importance, spacing=spacing, max_importance_mm=max_importance_mm, threads=threads)
-    inside, outside = side_by_side([partial(compute, mask), partial(compute, ~mask)], threads)
+    compute = partial(compute_importance, spacing=spacing, threads=threads)
+    of_object = partial(compute, mask, max_importance_mm=max_importance_mm)
+    of_background = partial(compute, ~mask, max_importance_mm=min(max_importance_mm, background_cap_mm))
+    inside, outside = side_by_side([of_object, of_background], threads)
     return inside, outside
 
 

@@ -13,11 +13,13 @@ from sulcflow.io.mesh_formats import SCANNER, MeshFile
 from sulcflow.io.volumes import Grid
 from sulcflow.medial.analysis import MedialAnalysis, compute_both_sides, find_ridges_and_sheets
 from sulcflow.medial.cropping import Box, crop
-from sulcflow.medial.importance import Importance
+from sulcflow.medial.importance import Importance, compute_importance
 from sulcflow.medial.meshing import object_mesh
 from sulcflow.parameters import Parameters
 
 _OFF_THE_OBJECT_MM = 3.0  # a vertex that is farther from the object's boundary gets no value
+# The background's importance is not written, and the default scales ask only whether it reaches this.
+_BACKGROUND_CAP_MM = 12.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +27,7 @@ class ObjectImportance:
     """The costly part of the analysis, from which the skeleton at every scale follows."""
 
     inside: Importance
-    outside: Importance  # of the background
+    outside: Importance  # of the background, up to _BACKGROUND_CAP_MM
     box: Box  # the part of the volume that both cover
     grid: Grid  # of the whole volume
 
@@ -33,7 +35,11 @@ class ObjectImportance:
 def object_importance(mask: Mask, grid: Grid, parameters: Parameters, threads: int = 1) -> ObjectImportance:
     cropped, box = crop(mask, grid.spacing)
     inside, outside = compute_both_sides(
-        cropped, grid.spacing, max_importance_mm=parameters.max_importance_mm, threads=threads
+        cropped,
+        grid.spacing,
+        max_importance_mm=parameters.max_importance_mm,
+        threads=threads,
+        background_cap_mm=_BACKGROUND_CAP_MM,
     )
     return ObjectImportance(inside, outside, box, grid)
 
@@ -60,12 +66,21 @@ class VolumeAnalysis:
         """The simplified skeleton, within the box."""
         return self.importance.inside.skeleton(self.parameters.tau_mm)
 
+    def _background(self) -> Importance:
+        """Its importance, exact up to the greatest of the chosen scales."""
+        outside = self.importance.outside
+        greatest_mm = max(self.parameters.tau_mm, self.parameters.tau_noise_mm + self.parameters.tau_edge_mm)
+        if greatest_mm <= _BACKGROUND_CAP_MM:
+            return outside
+        cap_mm = np.ceil(greatest_mm)  # a whole number survives the rounding to single precision
+        return compute_importance(outside.region, outside.spacing, max_importance_mm=cap_mm, threads=self.threads)
+
     @cached_property
     def medial(self) -> MedialAnalysis:
         """Ridges, fundi, sheets and bottom lines at the chosen scales."""
         medial = find_ridges_and_sheets(
             self.importance.inside,
-            self.importance.outside,
+            self._background(),
             tau_mm=self.parameters.tau_mm,
             tau_noise_mm=self.parameters.tau_noise_mm,
             tau_edge_mm=self.parameters.tau_edge_mm,

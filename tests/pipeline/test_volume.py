@@ -7,6 +7,9 @@ from pipeline.solids import CENTRE, MASK, boundary_mesh, brick, importance
 
 from sulcflow.io.mesh_formats import TKR
 from sulcflow.io.volumes import Grid
+from sulcflow.medial.analysis import compute_both_sides, find_ridges_and_sheets
+from sulcflow.parameters import Parameters
+from sulcflow.pipeline.volume import VolumeAnalysis, object_importance
 
 
 def test_the_skeleton_of_a_box_lies_around_its_centre_in_the_scanner():
@@ -56,3 +59,16 @@ def test_only_a_surface_off_the_object_gives_a_warning(one_side_off):
     assert one_side_off.warnings == [
         "The white surface of hemisphere R does not lie on the object, so its overlay is mostly NaN."
     ]
+
+
+@pytest.mark.parametrize("tau_mm", [12, 15.3])
+def test_the_backgrounds_lower_cap_changes_no_sheet_at_any_scale(tau_mm):
+    slotted = np.ones((16, 44, 22), dtype=bool)
+    slotted[6:10, :, 4:] = False
+    parameters = Parameters(tau_mm=tau_mm)
+    cached = object_importance(slotted, Grid(slotted.shape, np.eye(4)), parameters)
+    found = VolumeAnalysis(cached, {}, parameters, print).medial
+    expected = find_ridges_and_sheets(*compute_both_sides(cached.inside.region, np.ones(3)), tau_mm=tau_mm)
+    assert expected.sulcal_sheets.any()
+    np.testing.assert_array_equal(found.sulcal_sheets, expected.sulcal_sheets)
+    np.testing.assert_array_equal(found.signed_classifier, expected.signed_classifier)
