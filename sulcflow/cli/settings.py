@@ -10,7 +10,6 @@ from sulcflow.io.config import AS_PUBLISHED, LONGITUDINAL, read_config
 from sulcflow.io.manifest import (
     DEFAULT_GYRI,
     DEFAULT_PROTOCOL,
-    brainvisa_names,
     published_part,
     read_manifest,
     sulcus_names,
@@ -79,13 +78,15 @@ def surface_settings(options: Namespace) -> Settings:
 def _check_gyri(settings: Settings, sulci: list[str]) -> None:
     """A mistake in the table should not wait for a subject."""
     from sulcflow.io.definitions import read_gyri
+    from sulcflow.io.protocol import read_brainvisa_nomenclature
 
     named = {name for gyrus in read_gyri(settings.gyri) for name in gyrus.sulci}
     if settings.sulci_from:
         return
-    if not settings.names_folds and (named - set(sulci)) & set(brainvisa_names()):
+    brainvisa = [entry.name for entry in read_brainvisa_nomenclature()]
+    if not settings.names_folds and (named - set(sulci)) & set(brainvisa):
         raise InputError(
             f"{settings.gyri}: it uses BrainVISA's names, which this run does not give. Leave out --gyri, or use the "
             "shipped model without --as-published, --detection published and --detection paper."
         )
-    read_gyri(settings.gyri, [*sulci, *brainvisa_names()] if settings.names_folds else sulci)
+    read_gyri(settings.gyri, [*sulci, *brainvisa] if settings.names_folds else sulci)

@@ -173,14 +173,14 @@ class Inputs:
     def gyrus_definitions(self, sulcus_names: Collection[str]) -> list[Gyrus]:
         """The default gyri are also defined by BrainVISA's names, and by the 16 sulci that a model of curves knows."""
         path = self.sources.gyri
-        brainvisa = read_brainvisa_nomenclature()
         if path.read_bytes() == DEFAULT_GYRI.read_bytes():
             needed = {name for gyrus in read_gyri(path) for name in gyrus.sulci}
             if not needed <= {*sulcus_names, MEDIAL_WALL}:
                 has_only_brainvisas = "central" not in sulcus_names and "S.C." in sulcus_names
                 path = BRAINVISA_GYRI if has_only_brainvisas else GYRI_OF_CURVES
         if path == BRAINVISA_GYRI:  # Morphologist's files do not list the sulci that a brain lacks
-            sulcus_names = dict.fromkeys([*sulcus_names, *(entry.name for entry in brainvisa if entry.variable)])
+            variable = [entry.name for entry in read_brainvisa_nomenclature() if entry.variable]
+            sulcus_names = dict.fromkeys([*sulcus_names, *variable])
         return read_gyri(path, sulcus_names)
 
     def atlases(self, side: str) -> Iterator[AtlasInput]:

@@ -59,10 +59,6 @@ def gyri_table(given: Path | str) -> Path:
     return BRAINVISA_GYRI if str(given).lower() == "brainvisa" and not Path(given).is_file() else absolute_path(given)
 
 
-def brainvisa_names() -> list[str]:
-    return list(read_toml(BRAINVISA_NOMENCLATURE)["sulci"])
-
-
 def published_part(folder: Path) -> Path:
     """The file of the classifiers that find a model's sulci as published."""
     if PUBLISHED_PART in read_manifest(folder)["checksums"]:

@@ -69,8 +69,8 @@ def _write_volumes(analysis: VolumeAnalysis, folder: ResultFolder) -> None:
 
 def _narrowed(labels: Ints) -> Ints:
     """In 16 bits where they fit, since the time to compress a volume goes by its bytes."""
-    is_too_wide = labels.itemsize > 2 and labels.max(initial=0) <= np.iinfo(np.int16).max
-    return labels.astype(np.int16) if is_too_wide else labels
+    can_be_narrowed = labels.itemsize > 2 and labels.max(initial=0) <= np.iinfo(np.int16).max
+    return labels.astype(np.int16) if can_be_narrowed else labels
 
 
 def _write_points(analysis: VolumeAnalysis, folder: ResultFolder) -> None:

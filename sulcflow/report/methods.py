@@ -68,7 +68,6 @@ _LABELING = {
 # By the value of --gyral-seeds. The records of earlier releases have none.
 _GUIDANCE = {
     "guided": "ended at their border wherever no sulcus bounded it",
-    "published": "",
     None: "was seeded inside those",
 }
 
@@ -136,7 +135,7 @@ def _about_gyri(provenance: dict[str, Any]) -> list[str]:
     )
     source = detected if is_detected else "user-supplied sulci"
     sentences = [f"Gyri were defined between {source} by geodesic Voronoi diagrams (Cachia et al. 2003)."]
-    if is_detected and provenance.get("NamesFolds"):
-        guidance = _GUIDANCE[values.get("gyral_seeds")]
-        sentences += [f"A gyrus that names labelled regions, as the default ones do, {guidance}."] if guidance else []
+    seeds = values.get("gyral_seeds")
+    if is_detected and provenance.get("NamesFolds") and seeds != "published":
+        sentences.append(f"A gyrus that names labelled regions, as the default ones do, {_GUIDANCE[seeds]}.")
     return sentences
